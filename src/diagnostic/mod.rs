@@ -1,0 +1,104 @@
+//! Errors and warnings, and the places in users' text that they point at.
+//!
+//! Every stage reports trouble as a [`Diagnostic`]: a lower-case headline that names the user's own
+//! thing, labels on the places involved, and help that shows what to type.
+
+mod nearest;
+mod render;
+
+use std::sync::Arc;
+
+pub(crate) use nearest::nearest;
+
+/// A range of bytes in one of the [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Span {
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
+/// One text, under the name that messages give it.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: Arc<str>,
+}
+
+/// All the texts that a model was made from. A span's `file` is an index into them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources(Vec<Source>);
+
+impl Sources {
+    pub fn add(&mut self, name: &str, text: &str) -> u32 {
+        self.0.push(Source { name: name.to_owned(), text: text.into() });
+        self.0.len() as u32 - 1
+    }
+
+    pub fn get(&self, file: u32) -> Option<&Source> {
+        self.0.get(file as usize)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let range = span.start as usize..span.end as usize;
+        self.get(span.file).and_then(|source| source.text.get(range)).unwrap_or("")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    /// The first is the main place.
+    pub labels: Vec<(Span, String)>,
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub fn at(self, span: Span) -> Self {
+        self.label(span, "")
+    }
+
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The headline and the help on one line, for output that cannot quote the source.
+    pub fn sentence(&self) -> String {
+        match &self.help {
+            Some(help) => format!("{}; {}", self.message, help.replace('\n', " ")),
+            None => self.message.clone(),
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! qsim: a language for queueing networks, and its simulator.
+
+mod diagnostic;
+mod input;
+mod syntax;
