@@ -3,11 +3,13 @@
 //! Every stage reports trouble as a [`Diagnostic`]: a lower-case headline that names the user's own
 //! thing, labels on the places involved, and help that shows what to type.
 
+mod excerpt;
 mod nearest;
 mod render;
 
 use std::sync::Arc;
 
+pub(crate) use excerpt::is_invisible;
 pub(crate) use nearest::nearest;
 
 /// A range of bytes in one of the [`Sources`].

@@ -26,8 +26,13 @@ pub(crate) enum ItemKind {
     Function(Function),
     Schedule(Schedule),
     Block(Block),
-    Expect { condition: Expr, within: Option<Expr> },
-    Use { path: Name },
+    Expect {
+        condition: Expr,
+        within: Option<Expr>,
+    },
+    Use {
+        path: Name,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +60,19 @@ pub(crate) enum DefinitionKind {
     Var,
     Track,
     Measure,
+}
+
+impl DefinitionKind {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Param => "param",
+            Self::Let => "let",
+            Self::Attribute => "attribute",
+            Self::Var => "var",
+            Self::Track => "track",
+            Self::Measure => "measure",
+        }
+    }
 }
 
 /// A `distribution` or a `route`.
@@ -114,6 +132,21 @@ pub(crate) enum BlockKind {
     Every,
 }
 
+impl BlockKind {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Network => "network",
+            Self::Node => "node",
+            Self::Source => "source",
+            Self::Pool => "pool",
+            Self::Class => "class",
+            Self::Run => "run",
+            Self::On => "on",
+            Self::Every => "every",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Expr {
     pub kind: ExprKind,
@@ -123,7 +156,10 @@ pub(crate) struct Expr {
 #[derive(Clone, Debug)]
 pub(crate) enum ExprKind {
     /// The unit is any unreserved word that follows the digits; the checker knows the real ones.
-    Number { value: f64, unit: Option<Name> },
+    Number {
+        value: f64,
+        unit: Option<Name>,
+    },
     /// `08:30`, in seconds since midnight.
     Clock(f64),
     Text(String),
@@ -140,6 +176,7 @@ pub(crate) enum ExprKind {
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     When(Vec<Arm>),
     Random(Vec<Arm>),
+    /// The name may hold dots: that of `customer.visits(desk)` is `customer.visits`.
     Call(Name, Vec<Argument>),
     Index(Box<Expr>, Box<Expr>),
     Field(Box<Expr>, Name),
@@ -158,6 +195,32 @@ pub(crate) enum Operator {
     Power,
 }
 
+impl Operator {
+    pub const ALL: [Self; 8] = [
+        Self::Or,
+        Self::And,
+        Self::Add,
+        Self::Subtract,
+        Self::Multiply,
+        Self::Divide,
+        Self::Remainder,
+        Self::Power,
+    ];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Or => "or",
+            Self::And => "and",
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::Power => "^",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Comparison {
     Equal,
@@ -166,6 +229,22 @@ pub(crate) enum Comparison {
     AtMost,
     Greater,
     AtLeast,
+}
+
+impl Comparison {
+    pub const ALL: [Self; 6] =
+        [Self::Equal, Self::NotEqual, Self::Less, Self::AtMost, Self::Greater, Self::AtLeast];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
