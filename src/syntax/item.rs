@@ -100,7 +100,7 @@ impl Builder {
     fn entry(&mut self, mut parts: Pairs) -> Option<Entry> {
         let first = parts.next()?;
         let kind = match (first.as_rule(), first.as_str()) {
-            (Rule::word, _) => EntryKind::Setting(self.name(&first)),
+            (Rule::key, _) => EntryKind::Setting(self.name(&first)),
             (_, "until") => EntryKind::Until(self.value(parts.next()?)?),
             (_, "at") => EntryKind::At(self.value(parts.next()?)?),
             _ => EntryKind::Else,

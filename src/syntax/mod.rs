@@ -49,6 +49,9 @@ pub(crate) const KEYWORDS: &[&str] = &[
     "use",
 ];
 
+/// How many syntax errors are reported in one go.
+const MAX_ERRORS: usize = 10;
+
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/qsim.pest"]
 struct Grammar;
@@ -77,10 +80,13 @@ pub(crate) fn parse_expression(text: &str, file: u32) -> Result<Expr, Vec<Diagno
 pub(crate) fn parse_input(text: &str, file: u32) -> Result<Input, Vec<Diagnostic>> {
     limits::check(text, file).map_err(|error| vec![error])?;
     let reach = |rule| with_stack(|| recognise(rule, text).err().map(|failure| failure.position));
-    // Faulty text is explained as whichever of the two it follows further.
+    // Faulty text is explained as whichever of the two it follows further, or else looks like.
+    let looks_declared = || Tokens::code(text).take(3).any(|t| matches!(t.text, "{" | "=" | ":"));
     let is_items = match reach(Rule::model) {
         None => true,
-        Some(items) => reach(Rule::formula).is_some_and(|expression| items > expression),
+        Some(items) => reach(Rule::formula).is_some_and(|expression| {
+            items > expression || items == expression && items > 0 && looks_declared()
+        }),
     };
     if is_items {
         parse_items(text, file).map(Input::Items)
@@ -113,14 +119,23 @@ struct Failure {
 }
 
 fn recognise(rule: Rule, text: &str) -> Result<Pairs<'_>, Failure> {
-    Grammar::parse(rule, text).map_err(|error| {
+    let outcome = Grammar::parse(rule, text).map_err(|error| {
         let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
         let wanted = match error.variant {
-            ErrorVariant::ParsingError { positives, .. } => positives,
+            // An `else` that was refused begins an arm, and the `if` before it still wants its own.
+            ErrorVariant::ParsingError { mut positives, negatives } => {
+                positives.extend(negatives.into_iter().filter(|&rule| rule == Rule::else_word));
+                positives
+            }
             ErrorVariant::CustomError { .. } => Vec::new(),
         };
         Failure { position, wanted }
-    })
+    });
+    let reach = outcome.as_ref().err().map_or(text.len(), |failure| failure.position);
+    match mistake::first_slip(text).filter(|&position| position < reach) {
+        Some(position) => Err(Failure { position, wanted: Vec::new() }),
+        None => outcome,
+    }
 }
 
 /// Turns what the grammar matched into the tree. A method gives `None` after it has noted an error.
@@ -154,7 +169,7 @@ fn parse<T>(
         let mut builder = Builder { file, errors: Vec::new() };
         match build(&mut builder, pairs) {
             Some(tree) if builder.errors.is_empty() => Ok(tree),
-            _ => Err(builder.errors),
+            _ => Err(builder.errors.into_iter().take(MAX_ERRORS).collect()),
         }
     })
 }

@@ -1,3 +1,4 @@
+mod mistakes;
 mod parsing;
 
 use super::tree::{Arm, Expr, ExprKind};
