@@ -5,6 +5,7 @@
 
 mod expression;
 mod item;
+mod layout;
 mod limits;
 mod literal;
 mod mistake;
@@ -17,6 +18,7 @@ use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 
 use crate::diagnostic::{Diagnostic, Span};
+pub(crate) use layout::format;
 use token::{Kind, Tokens};
 use tree::{Expr, Item};
 

@@ -62,8 +62,9 @@ pub(super) fn part(scene: &Scene) -> Diagnostic {
         let error = scene.error_here(format!("{this} cannot {place}"));
         match found.sign() {
             "then" | "else" => error.help("it belongs to an `if`, as in `if c then a else b`"),
-            "where" | "over" | "of" => error
-                .help("it belongs to an aggregate: `mean of waiting_time over customers where …`"),
+            "where" | "over" | "of" => {
+                error.help("it belongs to an aggregate: `mean of x over customers where …`")
+            }
             "within" => error.help("it belongs to an expectation: `expect a == b within 0.1`"),
             "for" => error.help("it comes before the `=`, as in `service for urgent = 2`"),
             _ => error,
@@ -132,5 +133,5 @@ fn equals(scene: &Scene, begins_value: bool) -> Diagnostic {
     }
     scene
         .error_here(format!("`=` must follow {}, not {}", quote(previous), quote(scene.found())))
-        .help("a setting is written `name = value`, and a value with arguments `distribution f(x) { … }`")
+        .help("write `name = value` or, with arguments, `distribution f(x) { … }`")
 }

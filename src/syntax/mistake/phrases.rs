@@ -13,7 +13,9 @@ pub(super) fn foreign_statement(scene: &Scene) -> Option<Diagnostic> {
         |token, message: &str, help: &str| Some(scene.error(token, token, message).help(help));
     if scene.before(1).text == "lambda" && (found.text == ":" || found.kind == Kind::Word) {
         let colon = scene.tokens[scene.at..].iter().take(8).position(|token| token.text == ":")?;
-        let help = scene.rewrite(scene.before(1).start..scene.after(colon + 1).start, "");
+        let value = scene.text[scene.after(colon + 1).start..].lines().next().unwrap_or("…");
+        let setting = &scene.text[head.start..scene.before(1).start];
+        let help = format!("write `{}{}`", clip(setting, 60), clip(value, 60));
         let message =
             "there is no `lambda`: a setting is evaluated afresh each time, and can read `t`";
         return say(scene.before(1), message, &help);
@@ -47,7 +49,7 @@ pub(super) fn foreign_statement(scene: &Scene) -> Option<Diagnostic> {
         "for" | "while" if !scene.wants(Rule::comparison) => say(
             head,
             "there are no loops",
-            "for several nodes alike write `node lane[3] { … }`; to repeat a run, set `replications`",
+            "for nodes alike write `node lane[3] { … }`; to repeat a run, set `replications`",
         ),
         _ => None,
     }

@@ -121,7 +121,7 @@ fn symbol(scene: &Scene) -> Option<Diagnostic> {
         ),
         _ if !first.is_ascii() || "@~'`".contains(first) => say(
             &format!("the character {name} has no meaning here"),
-            "a name is made of letters, digits and `_`; any other text goes in `\"…\"` or after `#`",
+            "a name has only letters, digits and `_`; other text goes in `\"…\"` or after `#`",
         ),
         _ => None,
     }

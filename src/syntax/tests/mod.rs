@@ -1,3 +1,5 @@
+mod formatting;
+mod generated;
 mod mistakes;
 mod parsing;
 
