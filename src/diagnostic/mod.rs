@@ -32,6 +32,8 @@ impl Span {
 pub(crate) struct Source {
     pub name: String,
     pub text: Arc<str>,
+    /// Whether it was typed on the command line.
+    pub is_argument: bool,
 }
 
 /// All the texts that a model was made from. A span's `file` is an index into them.
@@ -40,7 +42,12 @@ pub(crate) struct Sources(Vec<Source>);
 
 impl Sources {
     pub fn add(&mut self, name: &str, text: &str) -> u32 {
-        self.0.push(Source { name: name.to_owned(), text: text.into() });
+        self.0.push(Source { name: name.to_owned(), text: text.into(), is_argument: false });
+        self.0.len() as u32 - 1
+    }
+
+    pub fn add_argument(&mut self, flag: &str, text: &str) -> u32 {
+        self.0.push(Source { name: flag.to_owned(), text: text.into(), is_argument: true });
         self.0.len() as u32 - 1
     }
 
@@ -102,5 +109,30 @@ impl Diagnostic {
             Some(help) => format!("{}; {}", self.message, help.replace('\n', " ")),
             None => self.message.clone(),
         }
+    }
+}
+
+/// Errors, with the texts that they point into.
+#[derive(Clone, Debug)]
+pub(crate) struct Failure {
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+impl Failure {
+    pub fn new(diagnostic: Diagnostic, sources: &Sources) -> Self {
+        Self { diagnostics: vec![diagnostic], sources: sources.clone() }
+    }
+
+    pub fn render(&self, colour: bool) -> String {
+        let each: Vec<_> = self.diagnostics.iter().map(|d| d.render(&self.sources, colour)).collect();
+        each.join("\n")
+    }
+}
+
+/// For an error that points at no text.
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::new(diagnostic, &Sources::default())
     }
 }

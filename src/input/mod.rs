@@ -90,3 +90,10 @@ pub(crate) fn read_column(
     let layout = layout::Layout::find(file_name, &text, delimiter, choice)?;
     body::read(&text, &layout, format)?.settle(since)
 }
+
+/// What the system said, in lower case and without its number.
+pub(crate) fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    let mut letters = text.split(" (os error").next().unwrap_or_default().chars();
+    letters.next().map(|first| first.to_lowercase().chain(letters).collect()).unwrap_or_default()
+}

@@ -1,0 +1,120 @@
+//! The `run` block, with what the command line changes in it.
+
+use super::names::Outline;
+use super::settings;
+use super::sheet::{Line, Sheet, Site};
+use super::{Checker, Gap};
+use crate::diagnostic::Diagnostic;
+use crate::model::{Grid, Plan, Profile, short};
+use crate::syntax::tree::{self, BlockKind, ExprKind};
+
+const MOST_REPLICATIONS: f64 = 1e9;
+
+impl Checker<'_> {
+    /// Returns whether the run has anything to end it.
+    pub(super) fn build_plan(&mut self, outline: &Outline) -> bool {
+        let flags = self.overrides.run.iter().filter_map(|(name, text)| {
+            Some((settings::find(BlockKind::Run, name)?, self.argument(&format!("--{name}"), text)?))
+        });
+        let flags: Vec<(&settings::Setting, tree::Expr)> = flags.collect();
+        let mut sheet: Sheet = outline.run.map(|run| self.sheet(run)).unwrap_or_default();
+        for (info, value) in &flags {
+            // What the file says is checked all the same, and what it names counts as used.
+            if let Some(line) = sheet.any(info.name).filter(|line| !self.is_auto(*line)) {
+                self.value_of(line, &mut Site::default());
+            }
+            sheet.lines.retain(|line| line.info.name != info.name);
+            sheet.lines.push(Line { info, class: None, span: value.span, value });
+        }
+        let span = outline.run.or(outline.network).map(|block| block.name.span).unwrap_or_default();
+        let mut plan = Plan { span, ..Plan::default() };
+        let (errors, mut profile) = (self.error_count, [None; 2]);
+        for &line in &sheet.lines {
+            if self.is_auto(line) {
+                plan.auto_warmup = true;
+                continue;
+            }
+            let expr = self.value_of(line, &mut Site::default()).expr;
+            match (line.info.name, expr.constant()) {
+                ("stop_when", Some(0.0)) => {}
+                ("stop_when", _) => plan.stop_when = Some(self.global_setting("stop_when", "", expr, line.value.span)),
+                (_, None) => {}
+                (name, Some(value)) => self.set(name, value + 0.0, line, &mut plan, &mut profile),
+            }
+        }
+        let has_end = plan.stop_when.is_some() || sheet.has("until") || sheet.has("customers");
+        if self.error_count == errors && !sheet.has_strays {
+            self.check_plan(&sheet, &mut plan, profile);
+            if !has_end && self.model.nodes > 0 {
+                let error = Diagnostic::error("nothing ends the run").at(span);
+                self.lack(error.help("add `run { until = 1000 }`, or stop it with `customers` or `stop_when`"), Gap::End);
+            }
+        }
+        self.model.plan = plan;
+        has_end
+    }
+
+    fn is_auto(&self, line: Line) -> bool {
+        line.info.name == "warmup" && matches!(&line.value.kind, ExprKind::Name(word) if word == "auto" && self.symbols.find(word).is_none())
+    }
+
+    fn set(&mut self, name: &str, value: f64, line: Line, plan: &mut Plan, profile: &mut [Option<f64>; 2]) {
+        let most = match name {
+            "replications" | "max_replications" => MOST_REPLICATIONS,
+            // Beyond this, different seeds would be the same number.
+            "seed" => 2f64.powi(53) - 1.0,
+            "until" | "cooldown" => f64::INFINITY,
+            _ => 1e300,
+        };
+        if value > most {
+            let error = Diagnostic::error(format!("`{name}` is {}, and may be {} at most", short(value), short(most)));
+            return self.error(error.at(line.value.span).help("make it smaller"));
+        }
+        match name {
+            "until" => plan.until = value,
+            "customers" => plan.customers = Some(value as u64),
+            "warmup" => plan.warmup = value,
+            "cooldown" => plan.cooldown = value,
+            "replications" => plan.replications = value as u64,
+            "max_replications" => plan.max_replications = value as u64,
+            "seed" => plan.seed = value as u64,
+            "confidence" => plan.confidence = value,
+            "resolution" => plan.grid = Grid(Some(value)),
+            "precision" => plan.precision = Some(value),
+            "profile" => profile[0] = Some(value),
+            _ => profile[1] = Some(value),
+        }
+    }
+
+    fn check_plan(&mut self, sheet: &Sheet, plan: &mut Plan, [length, period]: [Option<f64>; 2]) {
+        let at = |name: &str| sheet.any(name).map_or(plan.span, |line| line.value.span);
+        if plan.warmup >= plan.until {
+            let error = Diagnostic::error(format!("the warm-up of {} leaves nothing of a run until {}", short(plan.warmup), short(plan.until)));
+            self.error(error.at(at("warmup")).at(at("until")).help("`until` is on the clock and includes the warm-up: make it later"));
+        }
+        for (name, is_idle, help) in [
+            ("cooldown", plan.cooldown > 0.0 && plan.until.is_infinite(), "it follows `until`, which this run does not have"),
+            ("max_replications", plan.precision.is_none(), "it limits `precision`, which is not set"),
+        ] {
+            if let Some(line) = sheet.any(name).filter(|_| is_idle) {
+                self.warn(Diagnostic::warning(format!("`{name}` has no effect")).at(line.span).help(format!("{help}; leave it out")));
+            }
+        }
+        let Some(length) = length else {
+            if period.is_some() {
+                self.error(Diagnostic::error("`profile_period` needs `profile`").at(at("profile_period")).help("say how long a slice is, as in `profile = 1 h`"));
+            }
+            return;
+        };
+        let slices = period.unwrap_or(if plan.until.is_finite() { plan.until - plan.warmup } else { 0.0 }) / length;
+        let scopes = (self.model.places.len() * (1 + self.model.classes.len())) as f64;
+        if period.is_some() && ((slices - slices.round()).abs() > 1e-9 * slices || slices < 0.5) {
+            let error = Diagnostic::error(format!("`profile_period` is {} slices, and must be a whole number of them", short(slices)));
+            self.error(error.at(at("profile_period")).at(at("profile")).help("choose a `profile` that divides it"));
+        } else if slices > Profile::MOST_SLICES as f64 || slices * scopes > 500_000.0 {
+            let error = Diagnostic::error(format!("the profile would have {} slices, which is too many for this model", short(slices.ceil())));
+            self.error(error.at(at("profile")).help("lengthen `profile`, or fold it onto one cycle with `profile_period`"));
+        }
+        plan.profile = Some(Profile { length, fold: period.map(|_| slices.round().max(1.0) as u64) });
+    }
+}

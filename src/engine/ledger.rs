@@ -1,0 +1,202 @@
+//! What the window has seen: an account for each place and class, for the whole window and for each
+//! slice of a profile.
+//!
+//! Visits are entered as they end, in the narrowest account, by the date of their arrival. Levels
+//! are harvested from the tallies whenever the window or a slice ends.
+
+use super::records::Reckoner;
+use super::slab::Column;
+use super::{Engine, Options};
+use crate::diagnostic::Diagnostic;
+use crate::model::{Counter, Ending, Level, Model, Profile};
+use crate::stats::{Occupancy, Sample};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Total {
+    pub sum: f64,
+    pub max: f64,
+}
+
+impl Total {
+    #[inline(always)]
+    pub fn add(&mut self, value: f64) {
+        self.merge(Total { sum: value, max: value });
+    }
+
+    #[inline(always)]
+    pub fn merge(&mut self, other: Total) {
+        self.sum += other.sum;
+        self.max = if self.max > other.max { self.max } else { other.max };
+    }
+}
+
+/// The system's account has the completed as services, and the lost as rejections.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Account {
+    pub endings: [u64; 7],
+    pub waiting: Sample,
+    pub sojourn: Sample,
+    /// Service, interrupted and blocked.
+    pub times: [Total; 3],
+    pub interruptions: u64,
+    pub accepted: u64,
+    pub overtime: Total,
+    pub left_late: u64,
+    // The rest is harvested for every scope, and so is never merged.
+    pub customers: Occupancy,
+    pub staff: Occupancy,
+    pub departures: u64,
+}
+
+impl Account {
+    pub fn merge(&mut self, other: &Account) {
+        (0..7).for_each(|ending| self.endings[ending] += other.endings[ending]);
+        (0..3).for_each(|time| self.times[time].merge(other.times[time]));
+        self.waiting.merge(&other.waiting);
+        self.sojourn.merge(&other.sojourn);
+        self.interruptions += other.interruptions;
+        self.accepted += other.accepted;
+        self.overtime.merge(other.overtime);
+        self.left_late += other.left_late;
+    }
+
+    pub fn count(&self, ending: Ending) -> u64 {
+        self.endings[ending as usize]
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Period {
+    pub accounts: Column<Account>,
+    pub aggregates: Vec<Sample>,
+    /// Of the servers that measures name.
+    pub busy_times: Vec<f64>,
+    pub duration: f64,
+}
+
+impl Period {
+    fn new(model: &Model) -> Self {
+        Self {
+            accounts: Column(vec![Account::default(); model.places.len() * (1 + model.classes.len())]),
+            aggregates: model.outputs.aggregates.iter().map(Reckoner::sample_for).collect(),
+            busy_times: vec![0.0; model.outputs.servers.len()],
+            duration: 0.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Ledger {
+    /// The dates that belong to the window. With no warm-up, a waiting list's do.
+    pub from: f64,
+    pub to: f64,
+    pub whole: Period,
+    pub slices: Vec<Period>,
+    /// The last harvest, and what the named servers had worked by then.
+    pub harvested: f64,
+    earlier_busy_times: Vec<f64>,
+    /// Whether a visit or a journey needs more than its account when it ends.
+    pub is_itemised: bool,
+    pub follows_journeys: bool,
+    pub reckoner: Reckoner,
+    /// Each node's queue when the window opened.
+    pub first_queues: Vec<f64>,
+}
+
+impl Ledger {
+    pub fn new(model: &Model, options: Options) -> Self {
+        let (plan, aggregates) = (&model.plan, &model.outputs.aggregates);
+        let follows_journeys =
+            options.observe || model.features.counts_visits || aggregates.iter().any(|a| a.over_customers);
+        Self {
+            from: if plan.warmup > 0.0 { plan.warmup } else { f64::NEG_INFINITY },
+            to: plan.until,
+            whole: Period::new(model),
+            slices: Vec::new(),
+            harvested: 0.0,
+            earlier_busy_times: vec![0.0; model.outputs.servers.len()],
+            is_itemised: follows_journeys || options.keep_records || !aggregates.is_empty() || plan.profile.is_some(),
+            follows_journeys,
+            reckoner: Reckoner::default(),
+            first_queues: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, date: f64) -> bool {
+        self.from <= date && date < self.to
+    }
+
+    /// The place of the slice that holds `date`, if there is a profile.
+    #[inline(always)]
+    pub fn slice(&mut self, date: f64, model: &Model) -> Option<usize> {
+        model.plan.profile.map(|profile| self.open_slice(profile.row(profile.slice(date), model.plan.warmup), model))
+    }
+
+    #[inline(never)]
+    fn open_slice(&mut self, row: usize, model: &Model) -> usize {
+        if row >= self.slices.len() {
+            self.slices.resize_with(row + 1, || Period::new(model));
+        }
+        row
+    }
+
+    /// Makes an entry for the whole window, and for the slice that holds `date`.
+    #[inline(always)]
+    pub fn enter(&mut self, date: f64, model: &Model, mut entry: impl FnMut(&mut Period)) {
+        entry(&mut self.whole);
+        if let Some(slice) = self.slice(date, model) {
+            entry(&mut self.slices[slice]);
+        }
+    }
+}
+
+impl Engine<'_> {
+    /// Adds to `ledger` all that has passed since the last harvest, and changes nothing here.
+    pub(super) fn reap(&self, ledger: &mut Ledger) {
+        let since = ledger.harvested;
+        ledger.enter(since, self.model, |period| {
+            period.duration += self.now - since;
+            for (account, tally) in period.accounts.iter_mut().zip(self.tallies.all.iter()) {
+                account.customers.merge(&tally.levels.peek(self.now));
+                account.departures += tally.counters[Counter::Served as usize] - tally.earlier_served;
+            }
+            for (staff, place) in self.tallies.staff.iter().zip(0..) {
+                period.accounts[self.tallies.index(place, None)].staff.merge(&staff.levels.peek(self.now));
+            }
+        });
+        for (i, busy_time) in self.named_busy_times().enumerate() {
+            let worked = busy_time - ledger.earlier_busy_times[i];
+            ledger.enter(since, self.model, |period| period.busy_times[i] += worked);
+        }
+    }
+
+    fn named_busy_times(&self) -> impl Iterator<Item = f64> + '_ {
+        self.model.outputs.servers.iter().map(|&(node, id)| {
+            let server = self.stations[node].crew.roster.get(id as usize - 1);
+            server.map_or(0.0, |&server| self.servers[server].busy_time(self.now))
+        })
+    }
+
+    /// Starts the levels afresh. What has passed goes into the ledger if `is_kept`.
+    pub(super) fn harvest(&mut self, is_kept: bool) {
+        let mut ledger = std::mem::take(&mut self.ledger);
+        if is_kept {
+            self.reap(&mut ledger);
+        }
+        ledger.harvested = self.now;
+        ledger.earlier_busy_times = self.named_busy_times().collect();
+        self.ledger = ledger;
+        for tally in self.tallies.all.iter_mut() {
+            tally.earlier_busy_time += tally.levels.harvest(self.now).area[Level::Busy as usize];
+            tally.earlier_served = tally.counters[Counter::Served as usize];
+        }
+        for staff in self.tallies.staff.iter_mut() {
+            staff.levels.harvest(self.now);
+        }
+        if self.ledger.slices.len() >= Profile::MOST_SLICES && self.model.plan.profile.is_some_and(|p| p.fold.is_none()) && self.now < self.ledger.to {
+            let fault = Diagnostic::error(format!("the profile has passed {} slices", Profile::MOST_SLICES));
+            self.raise(fault.at(self.model.plan.span).help("lengthen `profile`, or fold it with `profile_period`"));
+        }
+    }
+}

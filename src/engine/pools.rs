@@ -1,0 +1,156 @@
+//! Servers that nodes share: `uses`, `first_free`, `holds` and `releases`.
+
+use super::line::Key;
+use super::{Engine, NONE};
+
+impl Engine<'_> {
+    /// In a fork, what the parent holds counts for its copies too.
+    pub(super) fn holds(&self, c: u32, pool: u32) -> bool {
+        let mut lineage = std::iter::successors(Some(c), |&c| self.parent_of(c));
+        lineage.any(|c| self.journeys[c].held.iter().any(|&s| self.servers[s].place == pool))
+    }
+
+    /// Whether the pools can supply a customer, counting what `victim`, if any, would give up.
+    pub(super) fn has_pool_servers(&self, node: u32, c: u32, victim: u32) -> bool {
+        let rules = self.rules(node, self.customers[c].class);
+        let has = |pool: &u32| {
+            self.has_free_server(*pool)
+                || victim != NONE
+                    && self.stations[*pool].crew.next_change != self.now
+                    && self.linked(self.customers[victim].server).any(|s| self.servers[s].place == *pool)
+        };
+        rules.holds.iter().all(|pool| self.has_free_server(*pool) || self.holds(c, *pool))
+            && if rules.uses_first_free { rules.uses.iter().any(has) } else { rules.uses.iter().all(has) }
+    }
+
+    /// How many like this customer the pools could supply.
+    pub(super) fn spare_in_pools(&self, node: u32, c: u32) -> f64 {
+        let rules = self.rules(node, self.customers[c].class);
+        let spare = |pool: &u32| self.spare_servers(*pool).max(0.0);
+        let used = rules.uses.iter().map(spare);
+        let used = if rules.uses_first_free { used.sum() } else { used.fold(f64::INFINITY, f64::min) };
+        rules.holds.iter().filter(|pool| !self.holds(c, **pool)).map(spare).fold(used, f64::min)
+    }
+
+    /// The pool servers that work with a node's server.
+    pub(super) fn linked(&self, s: u32) -> impl Iterator<Item = u32> + '_ {
+        let next = |s: &u32| Some(self.servers[*s].link).filter(|&link| link != NONE);
+        std::iter::successors(next(&s), next)
+    }
+
+    #[inline(never)]
+    pub(super) fn take_pool_servers(&mut self, c: u32, node: u32, lead: u32) {
+        let class = self.customers[c].class;
+        let rules = self.rules(node, class);
+        for &pool in &rules.holds {
+            if !self.holds(c, pool) {
+                let s = self.engage(pool, None, class);
+                (self.servers[s].rider, self.servers[s].lead) = (c, NONE);
+                self.journeys[c].held.push(s);
+            }
+        }
+        let first_free = rules.uses.iter().position(|&pool| self.has_free_server(pool));
+        let pools = match first_free {
+            Some(first) if rules.uses_first_free => &rules.uses[first..=first],
+            _ => &rules.uses,
+        };
+        for &pool in pools {
+            let s = self.engage(pool, None, class);
+            let link = std::mem::replace(&mut self.servers[lead].link, s);
+            (self.servers[s].link, self.servers[s].lead) = (link, lead);
+        }
+        self.details[c].pool = if let [only] = pools { *only } else { NONE };
+    }
+
+    #[inline(never)]
+    pub(super) fn release_linked(&mut self, lead: u32, stay: bool) {
+        let mut s = std::mem::replace(&mut self.servers[lead].link, NONE);
+        while s != NONE {
+            let server = &mut self.servers[s];
+            let (pool, next) = (server.place, server.link);
+            (server.link, server.lead) = (NONE, NONE);
+            self.disengage(s, stay);
+            self.stir(pool);
+            s = next;
+        }
+    }
+
+    /// Gives back what a customer holds of these pools, or with `None` of any. The caller dispatches.
+    pub(super) fn release_held(&mut self, c: u32, pools: Option<&[u32]>) {
+        for i in (0..self.journeys[c].held.len()).rev() {
+            let s = self.journeys[c].held[i];
+            let pool = self.servers[s].place;
+            if pools.is_none_or(|pools| pools.contains(&pool)) {
+                self.journeys[c].held.swap_remove(i);
+                self.servers[s].rider = NONE;
+                self.disengage(s, false);
+                self.stir(pool);
+            }
+        }
+    }
+
+    /// The line whose head is the first of a class, at a pooled node.
+    pub(super) fn first_line_of(&self, node: u32, class: usize) -> Option<usize> {
+        let station = &self.stations[node];
+        if station.traits.paused_lines == 1 {
+            return self.first_line(node);
+        }
+        let waiting = Some(station.line_of_class[class] as usize).filter(|&line| !station.lines[line].is_empty());
+        self.prefer_interrupted(node, class, waiting)
+    }
+
+    /// Starts whoever can, among the first of each class at each stirred node: the interrupted
+    /// first, then by priority, then by arrival.
+    pub(super) fn contend_for_pools(&mut self) {
+        loop {
+            let mut best: Option<(Key, u32)> = None;
+            for i in 0..self.stirred.len() {
+                let node = self.stirred[i];
+                let station = &self.stations[node];
+                let traits = station.traits;
+                if !traits.is_pooled || station.waiting == 0 || station.spec.batch.is_some() || !self.has_free_server(node) {
+                    continue;
+                }
+                for class in 0..traits.paused_lines as usize {
+                    let Some(line) = self.first_line_of(node, class) else { continue };
+                    let c = self.first_who_can_start(node, line);
+                    if c == NONE {
+                        continue;
+                    }
+                    let (detail, is_paused) = (&self.details[c], line < traits.paused_lines as usize);
+                    // Where priority pre-empts, it counts before an interruption.
+                    let tier = if is_paused && !traits.is_preemptive { 0.0 } else { 1.0 };
+                    let key = Key(tier, detail.priority, detail.ticket | u64::from(!is_paused) << 63);
+                    best = best.filter(|best| best.0.is_before(&key)).or(Some((key, c)));
+                }
+            }
+            let Some((_, c)) = best else { return };
+            let node = self.customers[c].node;
+            self.leave_line(c, node);
+            self.start(c, node);
+        }
+    }
+
+    /// The head of a line, if it can start. If it lacks only a bed, one behind it who already has
+    /// one may go instead: otherwise that one could never give the bed up.
+    fn first_who_can_start(&mut self, node: u32, line: usize) -> u32 {
+        let head = self.head_of(node, line);
+        if self.has_pool_servers(node, head, NONE) {
+            return head;
+        }
+        let class = self.customers[head].class;
+        let station = &self.stations[node];
+        if station.holders == 0 {
+            return NONE;
+        }
+        let lines = [usize::from(class).min(station.traits.paused_lines as usize - 1), station.line_of_class[usize::from(class)] as usize];
+        let all = lines.into_iter().flat_map(|line| station.lines[line].iter(&self.customers));
+        let key = |c: &u32| Key(self.details[*c].priority, 0.0, self.details[*c].ticket);
+        all.filter(|&c| self.has_pool_servers(node, c, NONE)).min_by(|a, b| key(a).order(&key(b))).unwrap_or(NONE)
+    }
+
+    /// Whether a customer already has something that its node would have it take.
+    pub(super) fn is_holder(&self, c: u32, node: u32) -> bool {
+        self.rules(node, self.customers[c].class).holds.iter().any(|&pool| self.holds(c, pool))
+    }
+}

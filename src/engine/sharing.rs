@@ -1,0 +1,153 @@
+//! Processor sharing, in virtual time.
+//!
+//! Virtual time is the work that one sharer of weight 1 has been given. Each sharer ends at a fixed
+//! virtual time, so a newcomer changes one pace and moves one event. The node's crew are its
+//! processors; a sharer's own server is only a seat.
+
+use super::calendar::Kind;
+use super::crew::Server;
+use super::line::{Heap, Key};
+use super::{Cause, Engine, NONE};
+use crate::model::Discipline;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Share {
+    pub ends: Heap<true>,
+    /// The virtual time at `since`.
+    clock: f64,
+    since: f64,
+    /// The time that one unit of virtual time takes.
+    stretch: f64,
+    weight: f64,
+    busy: f64,
+    /// Those who share, and those who are blocked after it.
+    pub seated: u64,
+}
+
+impl Share {
+    #[inline(always)]
+    fn advance(&mut self, now: f64) {
+        self.clock = if self.ends.entries.is_empty() { 0.0 } else { self.clock + (now - self.since) / self.stretch };
+        self.since = now;
+    }
+
+    #[inline(always)]
+    fn time_of(&self, end: f64) -> f64 {
+        if end > self.clock { self.since + (end - self.clock) * self.stretch } else { self.since }
+    }
+}
+
+impl Engine<'_> {
+    /// Nobody starts to share while no processor is up, or as the last goes off duty.
+    #[inline(always)]
+    pub(super) fn has_free_seat(&self, node: u32) -> bool {
+        let station = &self.stations[node];
+        let Discipline::Sharing { limit, .. } = station.spec.discipline else { return false };
+        let crew = &station.crew;
+        (station.share.seated as f64) < limit && crew.on_duty > crew.down && (crew.next_change != self.now || crew.incoming > 0)
+    }
+
+    #[inline(always)]
+    pub(super) fn take_seat(&mut self, node: u32) -> u32 {
+        self.stations[node].share.seated += 1;
+        let seat = self.servers.claim();
+        self.servers[seat] = Server::new(node, NONE);
+        seat
+    }
+
+    #[inline(always)]
+    pub(super) fn free_seat(&mut self, seat: u32) {
+        self.stations[self.servers[seat].place].share.seated -= 1;
+        self.servers.free(seat);
+    }
+
+    #[inline]
+    pub(super) fn join_share(&mut self, c: u32, node: u32) {
+        let class = self.customers[c].class;
+        let mut work = self.details[c].remaining;
+        if let Some(setting) = &self.rules(node, class).rank {
+            let weight = self.value(setting, node, c);
+            if weight > 0.0 && weight.is_finite() {
+                (self.details[c].weight, work) = (weight, work / weight);
+            } else {
+                self.refuse(setting, node, weight, "a weight is finite and more than 0");
+            }
+        }
+        let (share, detail) = (&mut self.stations[node].share, &self.details[c]);
+        share.advance(self.now);
+        share.weight += detail.weight;
+        share.ends.push(Key(share.clock + work, 0.0, detail.turn), c, &mut self.customers);
+        self.post_apart(node, Some(class), [0.0, 0.0, 1.0, 0.0]);
+        self.repace(node);
+    }
+
+    /// Returns the work that the customer has left.
+    #[inline]
+    pub(super) fn leave_share(&mut self, c: u32, node: u32, has_ended: bool) -> f64 {
+        let (share, weight) = (&mut self.stations[node].share, self.details[c].weight);
+        share.advance(self.now);
+        let end = share.ends.remove(c, &mut self.customers).0;
+        // Whoever ends at the same virtual time must end at this very instant, whatever the rounding.
+        if has_ended && (self.grid.0.is_none() || share.clock < end) {
+            share.clock = end;
+        }
+        share.weight = if share.ends.entries.is_empty() { 0.0 } else { share.weight - weight };
+        let left = if has_ended { 0.0 } else { (end - share.clock).max(0.0) * weight };
+        self.post_apart(node, Some(self.customers[c].booked), [0.0, 0.0, -1.0, 0.0]);
+        self.repace(node);
+        left
+    }
+
+    /// Sets the pace for the sharers and processors that there now are.
+    #[inline(always)]
+    fn repace(&mut self, node: u32) {
+        let station = &mut self.stations[node];
+        let share = &mut station.share;
+        let (processors, sharers) = ((station.crew.on_duty - station.crew.down) as i64 as f64, share.ends.entries.len() as u32);
+        let is_weighted = matches!(station.spec.discipline, Discipline::Sharing { is_weighted: true, .. });
+        share.stretch = share.weight / processors;
+        if !is_weighted && share.stretch < 1.0 {
+            share.stretch = 1.0;
+        }
+        let busy = if f64::from(sharers) < processors { f64::from(sharers) } else { processors };
+        let change = busy - std::mem::replace(&mut share.busy, busy);
+        let time = share.ends.entries.first().map_or(f64::INFINITY, |first| share.time_of(first.0.0));
+        let time = self.on_grid(time);
+        self.calendar.reset(&mut self.stations[node].timer, time, Kind::SharedEnd, node);
+        if change != 0.0 {
+            self.post_apart(node, None, [0.0, 0.0, change, 0.0]);
+        }
+    }
+
+    pub(super) fn shared_due(&self, c: u32, node: u32) -> f64 {
+        let share = &self.stations[node].share;
+        self.on_grid(share.time_of(share.ends.entries[self.customers[c].next as usize].0.0))
+    }
+
+    #[inline]
+    pub(super) fn end_shared(&mut self, node: u32) {
+        let station = &mut self.stations[node];
+        station.timer = NONE;
+        if let Some(&(_, c)) = station.share.ends.entries.first() {
+            self.end_service(c);
+        }
+    }
+
+    /// With none left on duty the sharers stand still, or are interrupted if `shift_end` says so.
+    pub(super) fn change_processors(&mut self, node: u32) {
+        let station = &mut self.stations[node];
+        station.share.advance(self.now);
+        let recovery = station.spec.shift_end.filter(|_| station.crew.on_duty == 0);
+        self.repace(node);
+        let Some(recovery) = recovery else { return };
+        let mut sharers = std::mem::take(&mut self.shortlist);
+        sharers.extend(&self.stations[node].share.ends.entries);
+        sharers.sort_unstable_by_key(|sharer| sharer.0.2);
+        for (_, c) in sharers.drain(..) {
+            if self.is_interruptible(c) {
+                self.interrupt(c, recovery, Cause::Shift);
+            }
+        }
+        self.shortlist = sharers;
+    }
+}

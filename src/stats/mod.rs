@@ -1,0 +1,13 @@
+//! Numbers in, summaries out: moments, quantiles, time averages and confidence intervals.
+//!
+//! Nothing here knows of queues, and no accumulator grows with the number of values it has seen.
+
+mod buckets;
+mod levels;
+mod sample;
+mod spread;
+
+pub(crate) use levels::{Levels, Occupancy};
+pub(crate) use sample::Sample;
+pub use spread::Estimate;
+pub(crate) use spread::{Confidence, Spread};
