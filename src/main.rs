@@ -1,1 +1,5 @@
-fn main() {}
+//! The `qsim` program.
+
+fn main() -> std::process::ExitCode {
+    qsim::main()
+}

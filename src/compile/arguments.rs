@@ -14,7 +14,11 @@ pub(super) struct Parameter<'a> {
 
 /// Reads a signature from the table of functions.
 pub(super) fn parameters(signature: &str) -> Vec<Parameter<'_>> {
-    let read = |text| Parameter { name: str::trim_end_matches(text, [':', '?']), must_be_named: text.contains(':'), is_optional: text.ends_with('?') };
+    let read = |text| Parameter {
+        name: str::trim_end_matches(text, [':', '?']),
+        must_be_named: text.contains(':'),
+        is_optional: text.ends_with('?'),
+    };
     signature.split(", ").map(read).collect()
 }
 
@@ -24,13 +28,18 @@ fn fit<'t>(form: &[Parameter], arguments: &'t [Argument]) -> Option<Vec<Option<&
     for (position, argument) in arguments.iter().enumerate() {
         let place = match &argument.name {
             Some(name) => form.iter().position(|parameter| parameter.name == name.text)?,
-            None => form.get(position).filter(|parameter| !parameter.must_be_named).map(|_| position)?,
+            None => {
+                form.get(position).filter(|parameter| !parameter.must_be_named).map(|_| position)?
+            }
         };
         if given[place].replace(&argument.value).is_some() {
             return None;
         }
     }
-    form.iter().zip(&given).all(|(parameter, given)| parameter.is_optional || given.is_some()).then_some(given)
+    form.iter()
+        .zip(&given)
+        .all(|(parameter, given)| parameter.is_optional || given.is_some())
+        .then_some(given)
 }
 
 impl Checker<'_> {
@@ -42,7 +51,8 @@ impl Checker<'_> {
         arguments: &'t [Argument],
         span: Span,
     ) -> Option<(usize, Vec<Option<&'t tree::Expr>>)> {
-        let found = forms.iter().enumerate().find_map(|(index, form)| Some((index, fit(form, arguments)?)));
+        let found =
+            forms.iter().enumerate().find_map(|(index, form)| Some((index, fit(form, arguments)?)));
         if found.is_none() {
             let error = self.mismatch(&name.text, forms, arguments, span);
             self.error(error);
@@ -50,17 +60,28 @@ impl Checker<'_> {
         found
     }
 
-    fn mismatch(&self, function: &str, forms: &[Vec<Parameter>], arguments: &[Argument], span: Span) -> Diagnostic {
+    fn mismatch(
+        &self,
+        function: &str,
+        forms: &[Vec<Parameter>],
+        arguments: &[Argument],
+        span: Span,
+    ) -> Diagnostic {
         let known = || forms.iter().flatten().map(|parameter| parameter.name);
-        let named: Vec<&Name> = arguments.iter().filter_map(|argument| argument.name.as_ref()).collect();
+        let named: Vec<&Name> =
+            arguments.iter().filter_map(|argument| argument.name.as_ref()).collect();
         // Each form, filled in with the user's own values where they have no names.
         let ways = either(forms.iter().map(|form| {
             let required = form.iter().filter(|parameter| !parameter.is_optional);
             let is_filled = named.is_empty() && arguments.len() == required.clone().count();
-            let each = required.enumerate().map(|(place, parameter)| match (parameter.must_be_named, is_filled) {
-                (true, true) => format!("{}: {}", parameter.name, self.quote(arguments[place].value.span)),
-                (true, false) => format!("{}: …", parameter.name),
-                (false, _) => parameter.name.to_owned(),
+            let each = required.enumerate().map(|(place, parameter)| {
+                match (parameter.must_be_named, is_filled) {
+                    (true, true) => {
+                        format!("{}: {}", parameter.name, self.quote(arguments[place].value.span))
+                    }
+                    (true, false) => format!("{}: …", parameter.name),
+                    (false, _) => parameter.name.to_owned(),
+                }
             });
             format!("{function}({})", each.collect::<Vec<_>>().join(", "))
         }));
@@ -73,16 +94,30 @@ impl Checker<'_> {
                 "max" | "upper" | "high" => "below",
                 other => other,
             };
-            let help = did_you_mean(habit, known()).map_or(format!("write {ways}"), |near| format!("{near} write {ways}"));
-            return Diagnostic::error(format!("`{function}` has no argument `{}`", stranger.text)).at(stranger.span).help(help);
+            let help = did_you_mean(habit, known())
+                .map_or(format!("write {ways}"), |near| format!("{near} write {ways}"));
+            return Diagnostic::error(format!("`{function}` has no argument `{}`", stranger.text))
+                .at(stranger.span)
+                .help(help);
         }
-        let repeated = named.iter().enumerate().find(|(place, name)| named[..*place].iter().any(|earlier| earlier.text == name.text));
+        let repeated = named
+            .iter()
+            .enumerate()
+            .find(|(place, name)| named[..*place].iter().any(|earlier| earlier.text == name.text));
         let needs_names = arguments.iter().enumerate().any(|(place, argument)| {
-            argument.name.is_none() && forms[0].get(place).is_some_and(|parameter| parameter.must_be_named && !parameter.is_optional)
+            argument.name.is_none()
+                && forms[0]
+                    .get(place)
+                    .is_some_and(|parameter| parameter.must_be_named && !parameter.is_optional)
         });
         let (message, span) = match repeated {
             Some((_, name)) => (format!("`{}` is given twice", name.text), name.span),
-            None if needs_names => (format!("the arguments of `{function}` need their names, since tools differ on what they mean"), span),
+            None if needs_names => (
+                format!(
+                    "the arguments of `{function}` need their names, since tools differ on what they mean"
+                ),
+                span,
+            ),
             None if arguments.is_empty() => (format!("`{function}` needs arguments"), span),
             None => (format!("these are not the arguments that `{function}` takes"), span),
         };

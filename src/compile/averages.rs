@@ -25,15 +25,27 @@ pub(super) fn schedule_average(schedule: &Schedule, until: f64) -> Option<f64> {
         _ => {
             let edge = |end: &f64| (schedule.offset + end).min(until);
             let starts = std::iter::once(&0.0).chain(&schedule.ends);
-            let lengths = schedule.ends.iter().zip(starts).map(|(end, start)| edge(end) - edge(start));
-            Some(lengths.zip(&schedule.values).filter(|step| step.0 > 0.0).map(|(length, value)| length * value).sum::<f64>() / until)
+            let lengths =
+                schedule.ends.iter().zip(starts).map(|(end, start)| edge(end) - edge(start));
+            Some(
+                lengths
+                    .zip(&schedule.values)
+                    .filter(|step| step.0 > 0.0)
+                    .map(|(length, value)| length * value)
+                    .sum::<f64>()
+                    / until,
+            )
         }
     }
 }
 
 fn chances(random: &Random) -> Option<impl Iterator<Item = (f64, &Expr)>> {
     let totals = random.totals.as_ref()?;
-    let each = totals.iter().chain([&1.0]).zip([&0.0].into_iter().chain(totals)).map(|(total, before)| total - before);
+    let each = totals
+        .iter()
+        .chain([&1.0])
+        .zip([&0.0].into_iter().chain(totals))
+        .map(|(total, before)| total - before);
     Some(each.zip(&random.arms).filter(|arm| arm.0 > 0.0))
 }
 
@@ -41,10 +53,12 @@ impl Viewpoint<'_> {
     /// The value of an expression that reads nothing but the class.
     fn fixed(&self, expr: &Expr) -> Option<f64> {
         let is_open = |inner: &Expr| {
-            inner.is_chance() || matches!(inner, Expr::Time | Expr::Local(_) | Expr::OfNode(..) | Expr::List(..))
+            inner.is_chance()
+                || matches!(inner, Expr::Time | Expr::Local(_) | Expr::OfNode(..) | Expr::List(..))
                 || matches!(inner, Expr::Read(read) if *read != Read::CustomerClass)
         };
-        (!expr.any(is_open)).then(|| Detached::new(&self.model.tables, |_| self.class as f64).value(expr).ok())?
+        (!expr.any(is_open))
+            .then(|| Detached::new(&self.model.tables, |_| self.class as f64).value(expr).ok())?
     }
 
     fn arm<'e>(&self, arms: &'e [[Expr; 2]], otherwise: &'e Expr) -> Option<&'e Expr> {
@@ -57,11 +71,18 @@ impl Viewpoint<'_> {
     }
 
     /// Adds each outcome of a setting to `found`, with its share of `chance`.
-    pub fn outcomes(&self, expr: &Expr, chance: f64, found: &mut Vec<(Outcome, f64)>) -> Option<()> {
+    pub fn outcomes(
+        &self,
+        expr: &Expr,
+        chance: f64,
+        found: &mut Vec<(Outcome, f64)>,
+    ) -> Option<()> {
         let table = |list: &Expr| lists::table_index(list.constant()?);
         match expr {
             Expr::Const(value) => found.push((Outcome::Value(*value), chance)),
-            Expr::Read(Read::CustomerClass) => found.push((Outcome::Value(self.class as f64), chance)),
+            Expr::Read(Read::CustomerClass) => {
+                found.push((Outcome::Value(self.class as f64), chance))
+            }
             Expr::When(arms, otherwise) => match (&arms[..], self.arm(arms, otherwise)) {
                 (_, Some(arm)) => self.outcomes(arm, chance, found)?,
                 ([[condition @ Expr::Draw(_), then]], None) => {
@@ -71,13 +92,28 @@ impl Viewpoint<'_> {
                 }
                 _ => return None,
             },
-            Expr::Random(random) => chances(random)?.try_for_each(|(p, arm)| self.outcomes(arm, chance * p, found))?,
-            Expr::List(ListOp::Pick | ListOp::Cycle(_), operands, _) if operands.len() == 1 => found.push((Outcome::AnyOf(table(&operands[0])?), chance)),
+            Expr::Random(random) => {
+                chances(random)?.try_for_each(|(p, arm)| self.outcomes(arm, chance * p, found))?
+            }
+            Expr::List(ListOp::Pick | ListOp::Cycle(_), operands, _) if operands.len() == 1 => {
+                found.push((Outcome::AnyOf(table(&operands[0])?), chance))
+            }
             Expr::List(ListOp::PickByTotals, operands, _) => {
-                let (values, totals) = (&self.model.tables[table(&operands[0])?], &self.model.tables[table(&operands[1])?]);
-                let weights = totals.iter().zip([&0.0].into_iter().chain(totals.iter())).map(|(total, before)| total - before);
+                let (values, totals) = (
+                    &self.model.tables[table(&operands[0])?],
+                    &self.model.tables[table(&operands[1])?],
+                );
+                let weights = totals
+                    .iter()
+                    .zip([&0.0].into_iter().chain(totals.iter()))
+                    .map(|(total, before)| total - before);
                 let whole = totals.last()?;
-                found.extend(values.iter().zip(weights).map(|(&value, weight)| (Outcome::Value(value), chance * weight / whole)));
+                found.extend(
+                    values
+                        .iter()
+                        .zip(weights)
+                        .map(|(&value, weight)| (Outcome::Value(value), chance * weight / whole)),
+                );
             }
             _ => return None,
         }
@@ -90,27 +126,47 @@ impl Viewpoint<'_> {
         self.outcomes(expr, 1.0, &mut found)?;
         let spread = |(outcome, chance): (Outcome, f64)| match outcome {
             Outcome::Value(value) => vec![(value, chance)],
-            Outcome::AnyOf(table) => self.model.tables[table].iter().map(|&value| (value, chance / self.model.tables[table].len() as f64)).collect(),
+            Outcome::AnyOf(table) => self.model.tables[table]
+                .iter()
+                .map(|&value| (value, chance / self.model.tables[table].len() as f64))
+                .collect(),
         };
         Some(found.into_iter().flat_map(spread).filter(|value| value.1 > 0.0).collect())
     }
 
     pub fn mean(&self, expr: &Expr) -> Option<f64> {
         let mean = match expr {
-            Expr::Read(Read::Schedule(schedule)) => schedule_average(&self.model.schedules[*schedule as usize], self.model.plan.until)?,
+            Expr::Read(Read::Schedule(schedule)) => {
+                schedule_average(&self.model.schedules[*schedule as usize], self.model.plan.until)?
+            }
             Expr::Draw(draw) if draw.limits.is_none() => draw.sampler?.mean(),
             Expr::Draw(draw) => {
-                let (sampler @ Sampler::Normal { mean, sd }, [low, high]) = (draw.sampler?, constant_limits(&draw.limits)?) else { return None };
+                let (sampler @ Sampler::Normal { mean, sd }, [low, high]) =
+                    (draw.sampler?, constant_limits(&draw.limits)?)
+                else {
+                    return None;
+                };
                 let density = |x: f64| Normal::standard().pdf((x - mean) / sd);
-                mean + sd * (density(low) - density(high)) / (sampler.tails(low).1 - sampler.tails(high).1)
+                mean + sd * (density(low) - density(high))
+                    / (sampler.tails(low).1 - sampler.tails(high).1)
             }
-            Expr::Binary(op @ (Binary::Add | Binary::Subtract), pair) => op.apply(self.mean(&pair[0])?, self.mean(&pair[1])?),
+            Expr::Binary(op @ (Binary::Add | Binary::Subtract), pair) => {
+                op.apply(self.mean(&pair[0])?, self.mean(&pair[1])?)
+            }
             // Two draws are independent, but two schedules are not.
-            Expr::Binary(Binary::Multiply, pair) if !pair.iter().all(Expr::follows_clock) => self.mean(&pair[0])? * self.mean(&pair[1])?,
+            Expr::Binary(Binary::Multiply, pair) if !pair.iter().all(Expr::follows_clock) => {
+                self.mean(&pair[0])? * self.mean(&pair[1])?
+            }
             Expr::Binary(Binary::Divide, pair) => self.mean(&pair[0])? / self.fixed(&pair[1])?,
-            Expr::When(arms, otherwise) if self.arm(arms, otherwise).is_some() => self.mean(self.arm(arms, otherwise)?)?,
-            Expr::Random(random) => chances(random)?.map(|(p, arm)| Some(p * self.mean(arm)?)).sum::<Option<f64>>()?,
-            _ => self.fixed(expr).or_else(|| Some(self.values(expr)?.iter().map(|(value, chance)| value * chance).sum()))?,
+            Expr::When(arms, otherwise) if self.arm(arms, otherwise).is_some() => {
+                self.mean(self.arm(arms, otherwise)?)?
+            }
+            Expr::Random(random) => {
+                chances(random)?.map(|(p, arm)| Some(p * self.mean(arm)?)).sum::<Option<f64>>()?
+            }
+            _ => self.fixed(expr).or_else(|| {
+                Some(self.values(expr)?.iter().map(|(value, chance)| value * chance).sum())
+            })?,
         };
         Some(mean).filter(|mean| !mean.is_nan())
     }

@@ -37,8 +37,15 @@ impl Reads {
 
     /// For the manual.
     pub fn describe(self) -> String {
-        let parts = [(Self::DRAWS, "draws"), (Self::TIME, "`t`"), (Self::STATE, "the state"), (Self::CUSTOMER, "`customer`"), (Self::SERVER, "`server`")];
-        let parts: Vec<_> = parts.iter().filter(|part| self.has(part.0)).map(|part| part.1).collect();
+        let parts = [
+            (Self::DRAWS, "draws"),
+            (Self::TIME, "`t`"),
+            (Self::STATE, "the state"),
+            (Self::CUSTOMER, "`customer`"),
+            (Self::SERVER, "`server`"),
+        ];
+        let parts: Vec<_> =
+            parts.iter().filter(|part| self.has(part.0)).map(|part| part.1).collect();
         if parts.is_empty() { "constants".to_owned() } else { parts.join(", ") }
     }
 }
@@ -80,7 +87,11 @@ impl Context {
 
 impl Checker<'_> {
     /// Does `work` in another context, and gives that back as it was left.
-    pub(super) fn within<T>(&mut self, context: Context, work: impl FnOnce(&mut Self) -> T) -> (T, Context) {
+    pub(super) fn within<T>(
+        &mut self,
+        context: Context,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Context) {
         let outer = std::mem::replace(&mut self.context, context);
         let result = work(self);
         (result, std::mem::replace(&mut self.context, outer))
@@ -96,25 +107,43 @@ impl Checker<'_> {
         let message = match needed {
             Reads::DRAWS => format!("{what} may not draw"),
             Reads::CUSTOMER => format!("there is no customer for {what} to read"),
-            Reads::TRAITS if context.reads.has(Reads::CUSTOMER) => "the customer has no class or attributes yet".to_owned(),
+            Reads::TRAITS if context.reads.has(Reads::CUSTOMER) => {
+                "the customer has no class or attributes yet".to_owned()
+            }
             Reads::TRAITS => format!("there is no customer for {what} to read"),
             Reads::SERVER => format!("there is no server for {what} to read"),
             Reads::RESULTS => format!("`{thing}` is a result, which {what} cannot read"),
             _ => format!("{what} cannot read `{thing}`, which changes during the run"),
         };
         let help = match (needed, context.setting) {
-            _ if context.rows.is_some() => "inside an aggregate, use the record's columns and constants",
-            (Reads::DRAWS, "arrival_rate") => "give the mean rate itself; for random gaps use `interarrival`, and for a rate drawn once a run, a `var`",
-            (Reads::DRAWS, "let" | "param") => "to draw afresh at each mention, write `distribution NAME { … }`; to draw once a run, `var NAME = …`",
+            _ if context.rows.is_some() => {
+                "inside an aggregate, use the record's columns and constants"
+            }
+            (Reads::DRAWS, "arrival_rate") => {
+                "give the mean rate itself; for random gaps use `interarrival`, and for a rate drawn once a run, a `var`"
+            }
+            (Reads::DRAWS, "let" | "param") => {
+                "to draw afresh at each mention, write `distribution NAME { … }`; to draw once a run, `var NAME = …`"
+            }
             (Reads::DRAWS, "servers") => "draw into a `var`, and let `servers` follow that",
             (Reads::DRAWS, _) => "use a fixed value here, or draw into a `var` or an `attribute`",
             (Reads::TRAITS, "class") => "`class` is drawn first, then attributes, then the route",
-            (Reads::CUSTOMER | Reads::TRAITS, _) if context.reads.has(Reads::RESULTS) => "ask the records, as in `mean of waiting_time where customer_class == …`",
-            (Reads::CUSTOMER | Reads::TRAITS, _) => "`customer` is for settings such as `service` and `next`; here, try `system.arrived`",
+            (Reads::CUSTOMER | Reads::TRAITS, _) if context.reads.has(Reads::RESULTS) => {
+                "ask the records, as in `mean of waiting_time where customer_class == …`"
+            }
+            (Reads::CUSTOMER | Reads::TRAITS, _) => {
+                "`customer` is for settings such as `service` and `next`; here, try `system.arrived`"
+            }
             (Reads::SERVER, _) => "`server` can be read in `service` and `server_choice`",
-            (Reads::RESULTS, _) => "results are known after the run: use them in a `measure` or an `expect`",
-            (_, "let" | "param") => "it is a constant; for a formula that is worked out at each mention, write `distribution NAME { … }`",
-            _ if context.reads.has(Reads::RESULTS) => "a measure is made from results, such as `system.end_time` or the `.mean` of a `track`",
+            (Reads::RESULTS, _) => {
+                "results are known after the run: use them in a `measure` or an `expect`"
+            }
+            (_, "let" | "param") => {
+                "it is a constant; for a formula that is worked out at each mention, write `distribution NAME { … }`"
+            }
+            _ if context.reads.has(Reads::RESULTS) => {
+                "a measure is made from results, such as `system.end_time` or the `.mean` of a `track`"
+            }
             (Reads::TIME | Reads::BUSY_TIME, _) if context.reads.has(Reads::SCHEDULES) => {
                 "follow the clock through a `schedule`, or through a `var` that an `every` block sets"
             }

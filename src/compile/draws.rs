@@ -6,7 +6,10 @@ use super::calls::Call;
 use super::functions::Does;
 use super::types::{Typed, describe, is_numeric, product};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Certainty, Dimension, Draw, Expr, Law, ListOp, Phases, Scratch, Type, check_phases, check_weights};
+use crate::model::{
+    Certainty, Dimension, Draw, Expr, Law, ListOp, Phases, Scratch, Type, check_phases,
+    check_weights,
+};
 
 /// How an argument's unit bears on that of the value drawn.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,13 +31,19 @@ fn role(law: Law, parameter: &str) -> Role {
 
 impl Checker<'_> {
     pub(super) fn draw(&mut self, law: Law, call: &Call) -> Option<Typed> {
-        let (mut dimension, mut is_sound, mut is_bare) = ((Dimension::PLAIN, call.span), true, false);
-        let (mut arguments, mut limits) = (Vec::new(), [f64::NEG_INFINITY, f64::INFINITY].map(Expr::Const));
+        let (mut dimension, mut is_sound, mut is_bare) =
+            ((Dimension::PLAIN, call.span), true, false);
+        let (mut arguments, mut limits) =
+            (Vec::new(), [f64::NEG_INFINITY, f64::INFINITY].map(Expr::Const));
         for (parameter, tree) in call.parameters.iter().zip(&call.given) {
             let Some(tree) = tree else { continue };
             let (typed, role) = (self.number(tree, &call.user()), role(law, parameter.name));
             let own = match role {
-                _ if typed.is_poison() || !self.check_role(call, parameter.name, role, &typed, tree.span) => None,
+                _ if typed.is_poison()
+                    || !self.check_role(call, parameter.name, role, &typed, tree.span) =>
+                {
+                    None
+                }
                 Role::Same => Some(typed.dimension()),
                 Role::Inverse => Some(product(Dimension::PLAIN, typed.dimension(), -1)),
                 Role::Plain => Some(Dimension::PLAIN),
@@ -52,8 +61,21 @@ impl Checker<'_> {
             }
         }
         let limits = (call.get("above").is_some() || call.get("below").is_some()).then_some(limits);
-        let mut draw = Draw { name: call.function.name, law, arguments, sampler: None, limits, span: call.span };
-        if let Some(mut values) = draw.arguments.iter().map(Expr::constant).collect::<Option<Vec<f64>>>().filter(|_| is_sound) {
+        let mut draw = Draw {
+            name: call.function.name,
+            law,
+            arguments,
+            sampler: None,
+            limits,
+            span: call.span,
+        };
+        if let Some(mut values) = draw
+            .arguments
+            .iter()
+            .map(Expr::constant)
+            .collect::<Option<Vec<f64>>>()
+            .filter(|_| is_sound)
+        {
             values.resize(3, 0.0);
             let sampler = match law.sampler([values[0], values[1], values[2]]) {
                 Ok(sampler) => sampler,
@@ -62,7 +84,9 @@ impl Checker<'_> {
                     return Some(self.impossible(draw.bad_argument(&complaint).help(help)));
                 }
             };
-            if let Some(limits) = constant_limits(&draw.limits).filter(|&limits| !sampler.can_fall_within(limits)) {
+            if let Some(limits) =
+                constant_limits(&draw.limits).filter(|&limits| !sampler.can_fall_within(limits))
+            {
                 return Some(self.impossible(Draw::unmet(draw.name, limits, call.span)));
             }
             draw.sampler = Some(sampler);
@@ -71,20 +95,41 @@ impl Checker<'_> {
         is_sound.then(|| Typed::new(Expr::Draw(Box::new(draw)), ty).bare_if(is_bare))
     }
 
-    fn check_role(&mut self, call: &Call, name: &str, role: Role, typed: &Typed, span: Span) -> bool {
+    fn check_role(
+        &mut self,
+        call: &Call,
+        name: &str,
+        role: Role,
+        typed: &Typed,
+        span: Span,
+    ) -> bool {
         let Dimension { power, certainty } = typed.dimension();
         let (text, function) = (self.quote(span), call.function.name);
         let is_exponential = matches!(function, "exponential" | "erlang");
         let (wanted, help) = match (role, power) {
             _ if certainty == Certainty::Guessed => return true,
-            (Role::Inverse, 1..) if is_exponential => ("a rate", format!("for an average time, write `mean: {text}`")),
-            (Role::Inverse, 1..) => ("a rate", format!("write `scale: {text}`, or give `mean:` and `sd:`")),
-            (Role::Same, ..0) if is_exponential && name == "mean" => ("a time", format!("for a rate, write `rate: {text}`")),
-            (Role::Plain, 1..) if matches!(name, "mu" | "sigma") => ("a logarithm", "for the value's own average and spread, write `mean:` and `sd:`".to_owned()),
-            (Role::Plain, 1..) if name == "shape" => ("a plain number", "leave out the unit; `scale` carries it".to_owned()),
+            (Role::Inverse, 1..) if is_exponential => {
+                ("a rate", format!("for an average time, write `mean: {text}`"))
+            }
+            (Role::Inverse, 1..) => {
+                ("a rate", format!("write `scale: {text}`, or give `mean:` and `sd:`"))
+            }
+            (Role::Same, ..0) if is_exponential && name == "mean" => {
+                ("a time", format!("for a rate, write `rate: {text}`"))
+            }
+            (Role::Plain, 1..) if matches!(name, "mu" | "sigma") => (
+                "a logarithm",
+                "for the value's own average and spread, write `mean:` and `sd:`".to_owned(),
+            ),
+            (Role::Plain, 1..) if name == "shape" => {
+                ("a plain number", "leave out the unit; `scale` carries it".to_owned())
+            }
             _ => return true,
         };
-        let error = Diagnostic::error(format!("`{name}` of `{function}` is {wanted}, but this is {}", describe(&typed.ty)));
+        let error = Diagnostic::error(format!(
+            "`{name}` of `{function}` is {wanted}, but this is {}",
+            describe(&typed.ty)
+        ));
         self.error(error.at(span).help(help));
         false
     }
@@ -97,8 +142,15 @@ impl Checker<'_> {
             false => match self.any_list(second, &user)? {
                 (list, Type::List(element)) if is_numeric(&element) => list,
                 (list, _) => {
-                    let error = Diagnostic::error(format!("`generator` is a list of rows, but this is {}", describe(&list.ty)));
-                    self.error(error.at(second.span).help(format!("for example `{}`", call.function.example)));
+                    let error = Diagnostic::error(format!(
+                        "`generator` is a list of rows, but this is {}",
+                        describe(&list.ty)
+                    ));
+                    self.error(
+                        error
+                            .at(second.span)
+                            .help(format!("for example `{}`", call.function.example)),
+                    );
                     return None;
                 }
             },
@@ -106,15 +158,18 @@ impl Checker<'_> {
         let first = first?;
         let rates = if is_coxian { &first } else { &second };
         let ty = Type::Number(product(Dimension::PLAIN, rates.dimension(), -1));
-        let limits = [("above", 0.0), ("below", f64::INFINITY)]
-            .map(|(name, default)| call.get(name).map_or(Expr::Const(default), |tree| self.number(tree, &user).expr));
+        let limits = [("above", 0.0), ("below", f64::INFINITY)].map(|(name, default)| {
+            call.get(name).map_or(Expr::Const(default), |tree| self.number(tree, &user).expr)
+        });
         let limits = (call.get("above").is_some() || call.get("below").is_some()).then_some(limits);
         if let Some(limits) = constant_limits(&limits).filter(|[low, high]| *high <= low.max(0.0)) {
             return Some(self.impossible(Draw::unmet(call.function.name, limits, call.span)));
         }
-        let phases = Phases { is_coxian, lists: [first.expr, second.expr], limits, span: call.span };
+        let phases =
+            Phases { is_coxian, lists: [first.expr, second.expr], limits, span: call.span };
         if let [Some(first), Some(second)] = phases.lists.each_ref().map(Expr::constant)
-            && let Err(error) = check_phases(&phases, [first, second], &self.model.tables, &Scratch::default())
+            && let Err(error) =
+                check_phases(&phases, [first, second], &self.model.tables, &Scratch::default())
         {
             return Some(self.impossible(error));
         }
@@ -127,12 +182,21 @@ impl Checker<'_> {
         let (list, element) = self.any_list(call.given[0]?, &user)?;
         let length = self.elements(&list.expr).map(|elements| elements.len());
         if length == Some(0) {
-            return Some(self.impossible(Diagnostic::error(format!("{user} has an empty list")).at(span).help("give it an element")));
+            return Some(
+                self.impossible(
+                    Diagnostic::error(format!("{user} has an empty list"))
+                        .at(span)
+                        .help("give it an element"),
+                ),
+            );
         }
-        let handle = list.expr.constant().and_then(|_| self.elements(&list.expr)).map_or(0, |elements| {
-            // The same list written once is the same cycle, however often its text is compiled.
-            elements.iter().take(64).fold(elements.len() as u64, |hash, element| hash.rotate_left(7) ^ element.to_bits())
-        });
+        let handle =
+            list.expr.constant().and_then(|_| self.elements(&list.expr)).map_or(0, |elements| {
+                // The same list written once is the same cycle, however often its text is compiled.
+                elements.iter().take(64).fold(elements.len() as u64, |hash, element| {
+                    hash.rotate_left(7) ^ element.to_bits()
+                })
+            });
         let mut operands = vec![list.expr];
         let op = match call.get("weights") {
             _ if call.does == Does::Cycle => {
@@ -140,17 +204,27 @@ impl Checker<'_> {
                 let cycles = &mut self.cycles[usize::from(is_global)];
                 let next = cycles.len() as u32;
                 // Each declaration outside the nodes has a cycle of its own.
-                let owner = if is_global || self.context.setting.starts_with("on ") { u64::from(self.context.span.start) << 32 } else { 0 };
-                ListOp::Cycle(*cycles.entry((self.context.setting, span, handle ^ owner)).or_insert(next))
+                let owner = if is_global || self.context.setting.starts_with("on ") {
+                    u64::from(self.context.span.start) << 32
+                } else {
+                    0
+                };
+                ListOp::Cycle(
+                    *cycles.entry((self.context.setting, span, handle ^ owner)).or_insert(next),
+                )
             }
             None => ListOp::Pick,
             Some(tree) => {
                 let weights = self.number_list(tree, "`weights`")?.expr;
                 let known = self.elements(&weights);
-                if let Some(Err(error)) = known.as_ref().map(|known| check_weights(known, length, span)) {
+                if let Some(Err(error)) =
+                    known.as_ref().map(|known| check_weights(known, length, span))
+                {
                     return Some(self.impossible(error));
                 }
-                let totals = known.filter(|_| length.is_some()).map(|known| Expr::Const(self.table(running_totals(&known).into())));
+                let totals = known
+                    .filter(|_| length.is_some())
+                    .map(|known| Expr::Const(self.table(running_totals(&known).into())));
                 let op = if totals.is_some() { ListOp::PickByTotals } else { ListOp::Pick };
                 operands.push(totals.unwrap_or(weights));
                 op

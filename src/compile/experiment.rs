@@ -14,7 +14,10 @@ impl Checker<'_> {
     /// Returns whether the run has anything to end it.
     pub(super) fn build_plan(&mut self, outline: &Outline) -> bool {
         let flags = self.overrides.run.iter().filter_map(|(name, text)| {
-            Some((settings::find(BlockKind::Run, name)?, self.argument(&format!("--{name}"), text)?))
+            Some((
+                settings::find(BlockKind::Run, name)?,
+                self.argument(&format!("--{name}"), text)?,
+            ))
         });
         let flags: Vec<(&settings::Setting, tree::Expr)> = flags.collect();
         let mut sheet: Sheet = outline.run.map(|run| self.sheet(run)).unwrap_or_default();
@@ -37,7 +40,10 @@ impl Checker<'_> {
             let expr = self.value_of(line, &mut Site::default()).expr;
             match (line.info.name, expr.constant()) {
                 ("stop_when", Some(0.0)) => {}
-                ("stop_when", _) => plan.stop_when = Some(self.global_setting("stop_when", "", expr, line.value.span)),
+                ("stop_when", _) => {
+                    plan.stop_when =
+                        Some(self.global_setting("stop_when", "", expr, line.value.span))
+                }
                 (_, None) => {}
                 (name, Some(value)) => self.set(name, value + 0.0, line, &mut plan, &mut profile),
             }
@@ -47,7 +53,12 @@ impl Checker<'_> {
             self.check_plan(&sheet, &mut plan, profile);
             if !has_end && self.model.nodes > 0 {
                 let error = Diagnostic::error("nothing ends the run").at(span);
-                self.lack(error.help("add `run { until = 1000 }`, or stop it with `customers` or `stop_when`"), Gap::End);
+                self.lack(
+                    error.help(
+                        "add `run { until = 1000 }`, or stop it with `customers` or `stop_when`",
+                    ),
+                    Gap::End,
+                );
             }
         }
         self.model.plan = plan;
@@ -55,10 +66,18 @@ impl Checker<'_> {
     }
 
     fn is_auto(&self, line: Line) -> bool {
-        line.info.name == "warmup" && matches!(&line.value.kind, ExprKind::Name(word) if word == "auto" && self.symbols.find(word).is_none())
+        line.info.name == "warmup"
+            && matches!(&line.value.kind, ExprKind::Name(word) if word == "auto" && self.symbols.find(word).is_none())
     }
 
-    fn set(&mut self, name: &str, value: f64, line: Line, plan: &mut Plan, profile: &mut [Option<f64>; 2]) {
+    fn set(
+        &mut self,
+        name: &str,
+        value: f64,
+        line: Line,
+        plan: &mut Plan,
+        profile: &mut [Option<f64>; 2],
+    ) {
         let most = match name {
             "replications" | "max_replications" => MOST_REPLICATIONS,
             // Beyond this, different seeds would be the same number.
@@ -67,7 +86,11 @@ impl Checker<'_> {
             _ => 1e300,
         };
         if value > most {
-            let error = Diagnostic::error(format!("`{name}` is {}, and may be {} at most", short(value), short(most)));
+            let error = Diagnostic::error(format!(
+                "`{name}` is {}, and may be {} at most",
+                short(value),
+                short(most)
+            ));
             return self.error(error.at(line.value.span).help("make it smaller"));
         }
         match name {
@@ -89,32 +112,75 @@ impl Checker<'_> {
     fn check_plan(&mut self, sheet: &Sheet, plan: &mut Plan, [length, period]: [Option<f64>; 2]) {
         let at = |name: &str| sheet.any(name).map_or(plan.span, |line| line.value.span);
         if plan.warmup >= plan.until {
-            let error = Diagnostic::error(format!("the warm-up of {} leaves nothing of a run until {}", short(plan.warmup), short(plan.until)));
-            self.error(error.at(at("warmup")).at(at("until")).help("`until` is on the clock and includes the warm-up: make it later"));
+            let error = Diagnostic::error(format!(
+                "the warm-up of {} leaves nothing of a run until {}",
+                short(plan.warmup),
+                short(plan.until)
+            ));
+            self.error(
+                error
+                    .at(at("warmup"))
+                    .at(at("until"))
+                    .help("`until` is on the clock and includes the warm-up: make it later"),
+            );
         }
         for (name, is_idle, help) in [
-            ("cooldown", plan.cooldown > 0.0 && plan.until.is_infinite(), "it follows `until`, which this run does not have"),
-            ("max_replications", plan.precision.is_none(), "it limits `precision`, which is not set"),
+            (
+                "cooldown",
+                plan.cooldown > 0.0 && plan.until.is_infinite(),
+                "it follows `until`, which this run does not have",
+            ),
+            (
+                "max_replications",
+                plan.precision.is_none(),
+                "it limits `precision`, which is not set",
+            ),
         ] {
             if let Some(line) = sheet.any(name).filter(|_| is_idle) {
-                self.warn(Diagnostic::warning(format!("`{name}` has no effect")).at(line.span).help(format!("{help}; leave it out")));
+                self.warn(
+                    Diagnostic::warning(format!("`{name}` has no effect"))
+                        .at(line.span)
+                        .help(format!("{help}; leave it out")),
+                );
             }
         }
         let Some(length) = length else {
             if period.is_some() {
-                self.error(Diagnostic::error("`profile_period` needs `profile`").at(at("profile_period")).help("say how long a slice is, as in `profile = 1 h`"));
+                self.error(
+                    Diagnostic::error("`profile_period` needs `profile`")
+                        .at(at("profile_period"))
+                        .help("say how long a slice is, as in `profile = 1 h`"),
+                );
             }
             return;
         };
-        let slices = period.unwrap_or(if plan.until.is_finite() { plan.until - plan.warmup } else { 0.0 }) / length;
+        let slices =
+            period.unwrap_or(if plan.until.is_finite() { plan.until - plan.warmup } else { 0.0 })
+                / length;
         let scopes = (self.model.places.len() * (1 + self.model.classes.len())) as f64;
         if period.is_some() && ((slices - slices.round()).abs() > 1e-9 * slices || slices < 0.5) {
-            let error = Diagnostic::error(format!("`profile_period` is {} slices, and must be a whole number of them", short(slices)));
-            self.error(error.at(at("profile_period")).at(at("profile")).help("choose a `profile` that divides it"));
+            let error = Diagnostic::error(format!(
+                "`profile_period` is {} slices, and must be a whole number of them",
+                short(slices)
+            ));
+            self.error(
+                error
+                    .at(at("profile_period"))
+                    .at(at("profile"))
+                    .help("choose a `profile` that divides it"),
+            );
         } else if slices > Profile::MOST_SLICES as f64 || slices * scopes > 500_000.0 {
-            let error = Diagnostic::error(format!("the profile would have {} slices, which is too many for this model", short(slices.ceil())));
-            self.error(error.at(at("profile")).help("lengthen `profile`, or fold it onto one cycle with `profile_period`"));
+            let error = Diagnostic::error(format!(
+                "the profile would have {} slices, which is too many for this model",
+                short(slices.ceil())
+            ));
+            self.error(
+                error
+                    .at(at("profile"))
+                    .help("lengthen `profile`, or fold it onto one cycle with `profile_period`"),
+            );
         }
-        plan.profile = Some(Profile { length, fold: period.map(|_| slices.round().max(1.0) as u64) });
+        plan.profile =
+            Some(Profile { length, fold: period.map(|_| slices.round().max(1.0) as u64) });
     }
 }

@@ -5,7 +5,10 @@ use super::names::Kind;
 use super::types::{PLAIN, Typed, describe, is_numeric, list_of, unify};
 use super::{Checker, units};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Certainty, Detached, Dimension, EXIT, Expr, Input, LOST, ListOp, Read, Scratch, TimeUnit, Type, lists};
+use crate::model::{
+    Certainty, Detached, Dimension, EXIT, Expr, Input, LOST, ListOp, Read, Scratch, TimeUnit, Type,
+    lists,
+};
 use crate::syntax::tree::{self, DefinitionKind, ExprKind};
 use std::sync::Arc;
 
@@ -31,9 +34,16 @@ impl Checker<'_> {
     /// Goes one level deeper, within the limits.
     pub(super) fn descend(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Typed) -> Typed {
         self.budget.expanded += u64::from(!self.context.expanding.is_empty());
-        if self.context.depth > MOST_DEPTH || self.budget.expanded > MOST_EXPANDED || self.context.expanding.len() > 64 {
-            let error = Diagnostic::error("this is too large once its distributions are written out in full");
-            self.exceed(error.at(span).help("each mention is a copy: name a value once with `let`, and nest fewer of them"));
+        if self.context.depth > MOST_DEPTH
+            || self.budget.expanded > MOST_EXPANDED
+            || self.context.expanding.len() > 64
+        {
+            let error = Diagnostic::error(
+                "this is too large once its distributions are written out in full",
+            );
+            self.exceed(error.at(span).help(
+                "each mention is a copy: name a value once with `let`, and nest fewer of them",
+            ));
         }
         if self.budget.is_spent {
             return Typed::poison();
@@ -57,8 +67,15 @@ impl Checker<'_> {
             ExprKind::Number { value, unit: Some(word) } => match units::unit(&word.text) {
                 Some(unit) => self.time(value * unit.milliseconds, span),
                 None => {
-                    let error = Diagnostic::error(format!("`{}` is no unit of time", word.text)).at(word.span);
-                    self.error(error.help(units::suggestion(&word.text)));
+                    let error = Diagnostic::error(format!("`{}` is no unit of time", word.text))
+                        .at(word.span);
+                    let is_name =
+                        self.symbols.find(&word.text).is_some() || self.local(&word.text).is_some();
+                    self.error(error.help(if is_name {
+                        format!("to multiply, write `{value} * {}`", word.text)
+                    } else {
+                        units::suggestion(&word.text)
+                    }));
                     Typed::poison()
                 }
             },
@@ -72,7 +89,9 @@ impl Checker<'_> {
             ExprKind::Not(operand) => self.not(operand, span),
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right, span),
             ExprKind::Compare(first, rest) => self.compare(first, rest, span),
-            ExprKind::If(..) | ExprKind::When(_) | ExprKind::Random(_) => self.branch(tree, &mut Self::expr),
+            ExprKind::If(..) | ExprKind::When(_) | ExprKind::Random(_) => {
+                self.branch(tree, &mut Self::expr)
+            }
             ExprKind::Call(name, arguments) => self.call(name, arguments, span),
             ExprKind::Field(..) => self.field(tree),
             ExprKind::Aggregate(aggregate) => self.aggregate(aggregate, span),
@@ -81,8 +100,14 @@ impl Checker<'_> {
 
     pub(super) fn time_unit(&mut self, span: Span) -> Option<TimeUnit> {
         if self.model.time_unit.is_none() {
-            let error = Diagnostic::error(format!("`{}` has a unit, but the model does not say what a plain 1 means", self.quote(span)));
-            self.lack(error.at(span).help("add a line such as `time_unit = minutes` at the top"), super::Gap::Part);
+            let error = Diagnostic::error(format!(
+                "`{}` has a unit, but the model does not say what a plain 1 means",
+                self.quote(span)
+            ));
+            self.lack(
+                error.at(span).help("add a line such as `time_unit = minutes` at the top"),
+                super::Gap::Part,
+            );
             // One such error says it all.
             self.model.time_unit = Some(units::UNITS[2].0);
         }
@@ -91,12 +116,14 @@ impl Checker<'_> {
 
     fn time(&mut self, milliseconds: f64, span: Span) -> Typed {
         let ty = Type::Number(Dimension { power: 1, certainty: Certainty::Written });
-        self.time_unit(span).map_or_else(Typed::poison, |unit| Typed::value(milliseconds / unit.milliseconds, ty))
+        self.time_unit(span)
+            .map_or_else(Typed::poison, |unit| Typed::value(milliseconds / unit.milliseconds, ty))
     }
 
     /// The type of the clock, a column or a result. Without a `time_unit` it is never an error.
     pub(super) fn natural(&self, dimension: Dimension) -> Type {
-        let certainty = if self.model.time_unit.is_some() { dimension.certainty } else { Certainty::Guessed };
+        let certainty =
+            if self.model.time_unit.is_some() { dimension.certainty } else { Certainty::Guessed };
         Type::Number(Dimension { certainty, ..dimension })
     }
 
@@ -128,7 +155,10 @@ impl Checker<'_> {
             "t" => self.reading(Reads::TIME, Expr::Time, self.natural(Dimension::TIME), span),
             "here" => self.here(span).map_or_else(Typed::poison, |here| {
                 self.context.is_personal = true;
-                Typed::value(f64::from(here.place), if here.place < self.model.nodes { Type::Node } else { Type::Pool })
+                Typed::value(
+                    f64::from(here.place),
+                    if here.place < self.model.nodes { Type::Node } else { Type::Pool },
+                )
             }),
             "customer" | "system" | "server" => {
                 let field = if word == "system" { "count" } else { "id" };
@@ -145,27 +175,46 @@ impl Checker<'_> {
 
     pub(super) fn mention(&mut self, symbol: usize, span: Span) -> Typed {
         self.symbols.all[symbol].is_used = true;
-        let (name, kind) = (&self.symbols.all[symbol].name.text, self.symbols.all[symbol].kind.clone());
-        let (in_rows, in_results) = (self.context.rows.is_some(), self.context.reads.has(Reads::RESULTS));
+        let (name, kind) =
+            (&self.symbols.all[symbol].name.text, self.symbols.all[symbol].kind.clone());
+        let (in_rows, in_results) =
+            (self.context.rows.is_some(), self.context.reads.has(Reads::RESULTS));
         let (needed, advice) = match &kind {
             Kind::Function(_) => return self.expand(symbol, &[], span, false),
             Kind::Schedule(..) => (Reads::SCHEDULES, None),
             Kind::Definition(definition, _) => match definition.kind {
-                DefinitionKind::Attribute if !in_rows && in_results => (Reads::NOTHING, Some(format!("`mean of {name}`"))),
-                DefinitionKind::Attribute if !in_rows => (Reads::NOTHING, Some(format!("`customer.{name}`"))),
-                DefinitionKind::Track => (Reads::NOTHING, Some(format!("`{name}.mean` or `{name}.max`, in a measure"))),
+                DefinitionKind::Attribute if !in_rows && in_results => {
+                    (Reads::NOTHING, Some(format!("`mean of {name}`")))
+                }
+                DefinitionKind::Attribute if !in_rows => {
+                    (Reads::NOTHING, Some(format!("`customer.{name}`")))
+                }
+                DefinitionKind::Track => {
+                    (Reads::NOTHING, Some(format!("`{name}.mean` or `{name}.max`, in a measure")))
+                }
                 DefinitionKind::Var if !in_results => (Reads::VARIABLES, None),
                 DefinitionKind::Measure => (Reads::RESULTS, None),
                 _ => (Reads::NOTHING, None),
             },
             Kind::Place { members, .. } => {
-                self.excused.extend(members.clone().filter(|members| self.context.is_dead && !self.excused.contains(&members.start)).into_iter().flatten());
+                self.excused.extend(
+                    members
+                        .clone()
+                        .filter(|members| {
+                            self.context.is_dead && !self.excused.contains(&members.start)
+                        })
+                        .into_iter()
+                        .flatten(),
+                );
                 (Reads::NOTHING, None)
             }
             Kind::Class(_) => (Reads::NOTHING, None),
         };
         if let Some(advice) = advice {
-            let error = Diagnostic::error(format!("the {} `{name}` is no value by itself", self.symbols.all[symbol].keyword()));
+            let error = Diagnostic::error(format!(
+                "the {} `{name}` is no value by itself",
+                self.symbols.all[symbol].keyword()
+            ));
             self.error(error.at(span).help(format!("write {advice}")));
             return Typed::poison();
         }
@@ -174,11 +223,23 @@ impl Checker<'_> {
         }
         let mut typed = self.resolve(symbol, span);
         match typed.expr {
-            Expr::Read(Read::Attribute(index)) => typed.expr = Expr::Read(Read::Column(crate::model::Column::COUNT as u32 + index)),
-            Expr::Read(Read::Variable(index)) if !self.context.reads.has(Reads::VARIABLES) => typed.expr = self.input(Input::Variable(index)),
-            Expr::Read(Read::Schedule(index)) if self.model.schedules[index as usize].is_slots && self.context.setting != "slots" => {
-                let error = Diagnostic::error(format!("`{}` is a schedule of slots, which has no value between them", self.quote(span)));
-                self.error(error.at(span).help("use it as `slots = …`, or write its steps with `until` in place of `at`"));
+            Expr::Read(Read::Attribute(index)) => {
+                typed.expr = Expr::Read(Read::Column(crate::model::Column::COUNT as u32 + index))
+            }
+            Expr::Read(Read::Variable(index)) if !self.context.reads.has(Reads::VARIABLES) => {
+                typed.expr = self.input(Input::Variable(index))
+            }
+            Expr::Read(Read::Schedule(index))
+                if self.model.schedules[index as usize].is_slots
+                    && self.context.setting != "slots" =>
+            {
+                let error = Diagnostic::error(format!(
+                    "`{}` is a schedule of slots, which has no value between them",
+                    self.quote(span)
+                ));
+                self.error(error.at(span).help(
+                    "use it as `slots = …`, or write its steps with `until` in place of `at`",
+                ));
                 return Typed::poison();
             }
             _ => {}
@@ -187,12 +248,21 @@ impl Checker<'_> {
     }
 
     /// The type that all of these share. `what` names them, in the plural.
-    pub(super) fn shared_type<'t>(&mut self, what: &str, each: impl IntoIterator<Item = (&'t Type, Span)>) -> Option<Type> {
+    pub(super) fn shared_type<'t>(
+        &mut self,
+        what: &str,
+        each: impl IntoIterator<Item = (&'t Type, Span)>,
+    ) -> Option<Type> {
         let (mut shared, mut first) = (Type::Unknown, Span::default());
         for (ty, span) in each {
             let Some(next) = unify(&shared, ty) else {
-                let error = Diagnostic::error(format!("{what} must be of one kind")).label(span, format!("this is {}", describe(ty)));
-                self.error(error.label(first, format!("this is {}", describe(&shared))).help("change one to match the other"));
+                let error = Diagnostic::error(format!("{what} must be of one kind"))
+                    .label(span, format!("this is {}", describe(ty)));
+                self.error(
+                    error
+                        .label(first, format!("this is {}", describe(&shared)))
+                        .help("change one to match the other"),
+                );
                 return None;
             };
             if next != shared {
@@ -204,8 +274,13 @@ impl Checker<'_> {
 
     fn list(&mut self, trees: &[tree::Expr], span: Span) -> Typed {
         let elements: Vec<Typed> = trees.iter().map(|element| self.expr(element)).collect();
-        let ty = self.shared_type("the elements of a list", elements.iter().zip(trees).map(|(typed, tree)| (&typed.ty, tree.span)));
-        let Some(ty) = ty.filter(|_| !elements.iter().any(Typed::is_poison)) else { return Typed::poison() };
+        let ty = self.shared_type(
+            "the elements of a list",
+            elements.iter().zip(trees).map(|(typed, tree)| (&typed.ty, tree.span)),
+        );
+        let Some(ty) = ty.filter(|_| !elements.iter().any(Typed::is_poison)) else {
+            return Typed::poison();
+        };
         let is_bare = elements.iter().any(|element| element.is_bare);
         let elements = elements.into_iter().map(|element| element.expr).collect();
         self.fold(Expr::List(ListOp::Make, elements, span), list_of(ty), span).bare_if(is_bare)
@@ -218,8 +293,13 @@ impl Checker<'_> {
             Type::List(element) => return Some((list.clone(), (**element).clone())),
             Type::Unknown => {}
             other => {
-                let error = Diagnostic::error(format!("{user} needs a list, but this is {}", describe(other)));
-                self.error(error.at(tree.span).help("a list is written in square brackets: `[a, b, c]`"));
+                let error = Diagnostic::error(format!(
+                    "{user} needs a list, but this is {}",
+                    describe(other)
+                ));
+                self.error(
+                    error.at(tree.span).help("a list is written in square brackets: `[a, b, c]`"),
+                );
             }
         }
         None
@@ -227,8 +307,11 @@ impl Checker<'_> {
 
     fn index(&mut self, list: &tree::Expr, place: &tree::Expr, span: Span) -> Typed {
         let (list, place) = (self.any_list(list, "`[…]`"), self.number(place, "an index"));
-        let Some((list, element)) = list.filter(|_| !place.is_poison()) else { return Typed::poison() };
-        self.fold(Expr::List(ListOp::Index, vec![list.expr, place.expr], span), element, span).bare_if(list.is_bare)
+        let Some((list, element)) = list.filter(|_| !place.is_poison()) else {
+            return Typed::poison();
+        };
+        self.fold(Expr::List(ListOp::Index, vec![list.expr, place.expr], span), element, span)
+            .bare_if(list.is_bare)
     }
 
     /// A number or a truth value. `user` names what wants it.
@@ -243,12 +326,23 @@ impl Checker<'_> {
         }
         let text = self.quote(span);
         let help = match typed.ty {
-            Type::Node | Type::Pool => format!("to count those at it, write `{text}.count` or `{text}.busy`"),
-            Type::List(_) => format!("take one element with `pick({text})`, `cycle({text})` or `{text}[1]`"),
+            Type::Node | Type::Pool => {
+                format!("to count those at it, write `{text}.count` or `{text}.busy`")
+            }
+            Type::List(_) => {
+                format!("take one element with `pick({text})`, `cycle({text})` or `{text}[1]`")
+            }
             Type::Text => "leave out the quotes".to_owned(),
             _ => "compare it with `==`, or choose a number with `if`".to_owned(),
         };
-        self.error(Diagnostic::error(format!("{user} needs a number, but this is {}", describe(&typed.ty))).at(span).help(help));
+        self.error(
+            Diagnostic::error(format!(
+                "{user} needs a number, but this is {}",
+                describe(&typed.ty)
+            ))
+            .at(span)
+            .help(help),
+        );
         Typed::poison()
     }
 
@@ -273,8 +367,11 @@ impl Checker<'_> {
             Ok(Some(value)) => Typed::value(value, ty),
             Ok(None) if self.budget.is_spent => Typed::poison(),
             Ok(None) => {
-                let error = Diagnostic::error(format!("`{}` is no number", self.quote(span))).at(span);
-                self.impossible(error.help("look for 0 / 0, `inf - inf`, or a root or logarithm of a negative number"))
+                let error =
+                    Diagnostic::error(format!("`{}` is no number", self.quote(span))).at(span);
+                self.impossible(error.help(
+                    "look for 0 / 0, `inf - inf`, or a root or logarithm of a negative number",
+                ))
             }
             Err(error) => self.impossible(error),
         }
@@ -288,10 +385,12 @@ impl Checker<'_> {
         let elements = lists::get(value, &[], scratch);
         self.budget.stored += elements.len();
         if self.budget.stored > MOST_STORED {
-            let error = Diagnostic::error("the model's lists come to more than 60 million elements");
+            let error =
+                Diagnostic::error("the model's lists come to more than 60 million elements");
             self.exceed(error.at(span).help("make fewer or shorter lists"));
         }
-        (!self.budget.is_spent && !elements.iter().any(|element| element.is_nan())).then(|| self.table(elements.into()))
+        (!self.budget.is_spent && !elements.iter().any(|element| element.is_nan()))
+            .then(|| self.table(elements.into()))
     }
 
     pub(super) fn table(&mut self, elements: Arc<[f64]>) -> f64 {

@@ -9,7 +9,8 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Counter, Dimension, Expr, Field, HERE, Level, NodeFact, PlaceKind, Read, Type};
 use crate::syntax::tree::{self, Argument, DefinitionKind, ExprKind, Name};
 
-pub(crate) const CUSTOMER_FIELDS: [&str; 6] = ["id", "class", "entry_date", "arrival_date", "row", "visits"];
+pub(crate) const CUSTOMER_FIELDS: [&str; 6] =
+    ["id", "class", "entry_date", "arrival_date", "row", "visits"];
 pub(crate) const SERVER_FIELDS: [&str; 3] = ["id", "busy_time", "last_class"];
 
 /// The state that a place has, as a whole or for one class.
@@ -20,11 +21,23 @@ pub(crate) fn state_fields(kind: &PlaceKind, for_class: bool) -> Vec<(&'static s
         PlaceKind::Source => return Vec::new(),
         PlaceKind::Pool => vec![level(L::Busy)],
         PlaceKind::System => vec![
-            level(L::Count), ("arrived", Count(C::Arrived)), ("accepted", Count(C::Accepted)), ("completed", Count(C::Served)), ("lost", Count(C::Lost)),
+            level(L::Count),
+            ("arrived", Count(C::Arrived)),
+            ("accepted", Count(C::Accepted)),
+            ("completed", Count(C::Served)),
+            ("lost", Count(C::Lost)),
         ],
         PlaceKind::Node | PlaceKind::Array(_) => vec![
-            level(L::Count), level(L::Queue), level(L::Busy), level(L::Blocked), ("arrived", Count(C::Arrived)), ("served", Count(C::Served)),
-            ("baulked", Count(C::Baulked)), ("rejected", Count(C::Rejected)), ("reneged", Count(C::Reneged)), ("rerouted", Count(C::Rerouted)),
+            level(L::Count),
+            level(L::Queue),
+            level(L::Busy),
+            level(L::Blocked),
+            ("arrived", Count(C::Arrived)),
+            ("served", Count(C::Served)),
+            ("baulked", Count(C::Baulked)),
+            ("rejected", Count(C::Rejected)),
+            ("reneged", Count(C::Reneged)),
+            ("rerouted", Count(C::Rerouted)),
             ("cancelled", Count(C::Cancelled)),
         ],
     };
@@ -49,7 +62,10 @@ pub(super) enum Owner {
 impl Checker<'_> {
     pub(super) fn here(&mut self, span: Span) -> Option<Here> {
         if self.context.here.is_none() {
-            let error = Diagnostic::error(format!("there is no `here` for {}, which belongs to no node", self.context.what));
+            let error = Diagnostic::error(format!(
+                "there is no `here` for {}, which belongs to no node",
+                self.context.what
+            ));
             self.error(error.at(span).help("name the node"));
         }
         self.context.here
@@ -67,8 +83,11 @@ impl Checker<'_> {
 
     fn follow_path(&mut self, root: &tree::Expr, path: &[&Name], span: Span) -> Option<Typed> {
         let word = match &root.kind {
-            ExprKind::Name(word) if self.local(word).is_none() && !self.is_column(word) => word.as_str(),
-            ExprKind::Index(list, id) if matches!(&list.kind, ExprKind::Field(_, name) if name.text == "server") => {
+            ExprKind::Name(word) if self.local(word).is_none() && !self.is_column(word) => {
+                word.as_str()
+            }
+            ExprKind::Index(list, id) if matches!(&list.kind, ExprKind::Field(_, name) if name.text == "server") =>
+            {
                 return self.server_result(list, id, path, span);
             }
             _ => "",
@@ -76,13 +95,25 @@ impl Checker<'_> {
         let symbol = self.symbols.find(word);
         let owner = match (word, symbol.map(|symbol| self.symbols.all[symbol].kind.clone())) {
             ("customer", _) => return self.customer_field(path, span),
-            ("server", own) if own.is_none() || matches!(path[0].text.as_str(), "id" | "last_class") => return self.server_field(path, span),
+            ("server", own)
+                if own.is_none() || matches!(path[0].text.as_str(), "id" | "last_class") =>
+            {
+                return self.server_field(path, span);
+            }
             // Before the places are laid out, only constants may be read.
-            ("system", _) if self.context.reads == Reads::NOTHING => return self.may_read(Reads::COUNTS, span).then(Typed::poison),
+            ("system", _) if self.context.reads == Reads::NOTHING => {
+                return self.may_read(Reads::COUNTS, span).then(Typed::poison);
+            }
             ("system", _) => Owner::Place(self.model.system()),
             ("here", _) => Owner::Here(self.here(root.span)?),
-            (_, Some(Kind::Definition(definition, _))) if definition.kind == DefinitionKind::Track => return self.track_result(symbol?, path, span),
-            (_, Some(Kind::Place { block, members: Some(_), place })) if block.argument.is_some() => {
+            (_, Some(Kind::Definition(definition, _)))
+                if definition.kind == DefinitionKind::Track =>
+            {
+                return self.track_result(symbol?, path, span);
+            }
+            (_, Some(Kind::Place { block, members: Some(_), place }))
+                if block.argument.is_some() =>
+            {
                 if self.context.reads == Reads::NOTHING {
                     return self.may_read(Reads::COUNTS, span).then(Typed::poison);
                 }
@@ -97,12 +128,22 @@ impl Checker<'_> {
         let typed = self.expr(root);
         match (&typed.ty, typed.expr.constant()) {
             (Type::Unknown, _) => None,
-            (Type::Node | Type::Pool, Some(place)) if place >= 0.0 => Some(Owner::Place(place as u32)),
+            (Type::Node | Type::Pool, Some(place)) if place >= 0.0 => {
+                Some(Owner::Place(place as u32))
+            }
             (Type::Node, None) => Some(Owner::Node(typed.expr)),
             (ty, _) => {
                 let what = if *ty == Type::Node { "the way out".to_owned() } else { describe(ty) };
-                let error = Diagnostic::error(format!("`{}` is {what}, and has no field `{}`", self.quote(root.span), field.text));
-                let help = if *ty == Type::Class { "put the place first, as in `system.CLASS.count`" } else { "nodes, pools, `system`, `customer` and `server` have fields" };
+                let error = Diagnostic::error(format!(
+                    "`{}` is {what}, and has no field `{}`",
+                    self.quote(root.span),
+                    field.text
+                ));
+                let help = if *ty == Type::Class {
+                    "put the place first, as in `system.CLASS.count`"
+                } else {
+                    "nodes, pools, `system`, `customer` and `server` have fields"
+                };
                 self.error(error.at(field.span).help(help));
                 None
             }
@@ -116,19 +157,29 @@ impl Checker<'_> {
         };
         let kind = place.map_or(PlaceKind::Node, |place| self.model.place(place).kind.clone());
         let symbol = self.symbols.find(&path[0].text);
-        let class = symbol.and_then(|symbol| if let Kind::Class(class) = self.symbols.all[symbol].kind { Some(class) } else { None });
+        let class = symbol.and_then(|symbol| {
+            if let Kind::Class(class) = self.symbols.all[symbol].kind { Some(class) } else { None }
+        });
         let rest = &path[usize::from(class.is_some())..];
-        if let ([name], None, PlaceKind::Node) = (rest, class, &kind) && name.text == "index" {
+        if let ([name], None, PlaceKind::Node) = (rest, class, &kind)
+            && name.text == "index"
+        {
             return self.index_of(owner, span);
         }
         let name = rest.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(".");
-        let state = state_fields(&kind, class.is_some()).into_iter().find(|field| field.0 == name).map(|field| field.1);
+        let state = state_fields(&kind, class.is_some())
+            .into_iter()
+            .find(|field| field.0 == name)
+            .map(|field| field.1);
         let reads = self.context.reads;
         let as_result = reads.has(Reads::RESULTS) || state.is_none();
-        if let Some(result) = place.filter(|_| as_result).and_then(|place| self.result(place, class, &name, span)) {
+        if let Some(result) =
+            place.filter(|_| as_result).and_then(|place| self.result(place, class, &name, span))
+        {
             return Some(result);
         }
-        let Some(field) = state.filter(|_| reads.has(Reads::COUNTS) || !reads.has(Reads::RESULTS)) else {
+        let Some(field) = state.filter(|_| reads.has(Reads::COUNTS) || !reads.has(Reads::RESULTS))
+        else {
             return self.unknown_field(&kind, class.is_some(), &name, rest, span);
         };
         let expr = match owner {
@@ -137,7 +188,9 @@ impl Checker<'_> {
             Owner::Node(node) => Expr::OfNode(Box::new(node), NodeFact::State(class, field), span),
         };
         Some(match field {
-            Field::BusyTime => self.reading(Reads::BUSY_TIME, expr, self.natural(Dimension::TIME), span),
+            Field::BusyTime => {
+                self.reading(Reads::BUSY_TIME, expr, self.natural(Dimension::TIME), span)
+            }
             Field::Deadlocked => self.reading(Reads::COUNTS, expr, Type::Truth, span),
             _ => self.reading(Reads::COUNTS, expr, PLAIN, span),
         })
@@ -145,12 +198,24 @@ impl Checker<'_> {
 
     fn index_of(&mut self, owner: Owner, span: Span) -> Option<Typed> {
         let index = match owner {
-            Owner::Node(node) => return Some(self.reading(Reads::COUNTS, Expr::OfNode(Box::new(node), NodeFact::Index, span), PLAIN, span)),
+            Owner::Node(node) => {
+                return Some(self.reading(
+                    Reads::COUNTS,
+                    Expr::OfNode(Box::new(node), NodeFact::Index, span),
+                    PLAIN,
+                    span,
+                ));
+            }
             Owner::Here(here) => {
                 self.context.is_personal = true;
                 here.index
             }
-            Owner::Place(place) => self.model.place(place).name.rsplit_once('[').and_then(|(_, index)| index.trim_end_matches(']').parse().ok()),
+            Owner::Place(place) => self
+                .model
+                .place(place)
+                .name
+                .rsplit_once('[')
+                .and_then(|(_, index)| index.trim_end_matches(']').parse().ok()),
         };
         if index.is_none() {
             let error = Diagnostic::error("this node is no member of an array, and has no `index`");
@@ -159,16 +224,29 @@ impl Checker<'_> {
         Some(Typed::value(f64::from(index?), PLAIN))
     }
 
-    fn no_field(&mut self, owner: &str, path: &[&Name], known: Vec<&str>, extra: &str) -> Option<Typed> {
+    fn no_field(
+        &mut self,
+        owner: &str,
+        path: &[&Name],
+        known: Vec<&str>,
+        extra: &str,
+    ) -> Option<Typed> {
         let name = path.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(".");
         let habit = match name.as_str() {
             "id_number" => "id",
             "customer_class" | "type" => "class",
             other => other,
         };
-        let help = did_you_mean(habit, known.iter().copied()).unwrap_or_else(|| format!("it has {}{extra}", either(&known).replace(" or ", " and ")));
+        let help = did_you_mean(habit, known.iter().copied()).unwrap_or_else(|| {
+            format!("it has {}{extra}", either(&known).replace(" or ", " and "))
+        });
         let gap = if owner == "customer" { super::Gap::Part } else { super::Gap::None };
-        self.lack(Diagnostic::error(format!("`{owner}` has no field `{name}`")).at(path[0].span.to(path[path.len() - 1].span)).help(help), gap);
+        self.lack(
+            Diagnostic::error(format!("`{owner}` has no field `{name}`"))
+                .at(path[0].span.to(path[path.len() - 1].span))
+                .help(help),
+            gap,
+        );
         None
     }
 
@@ -195,9 +273,19 @@ impl Checker<'_> {
             "row" => (Reads::CUSTOMER, Read::Row, PLAIN),
             "visits" => return Some(self.visits(&[], span)),
             _ => {
-                let own = self.symbols.all.iter().map(|symbol| &symbol.name.text).filter(|name| self.attribute_named(name).is_some());
+                let own = self
+                    .symbols
+                    .all
+                    .iter()
+                    .map(|symbol| &symbol.name.text)
+                    .filter(|name| self.attribute_named(name).is_some());
                 let known = CUSTOMER_FIELDS.into_iter().chain(own.map(String::as_str)).collect();
-                return self.no_field("customer", path, known, "; declare another with `attribute NAME = …`");
+                return self.no_field(
+                    "customer",
+                    path,
+                    known,
+                    "; declare another with `attribute NAME = …`",
+                );
             }
         };
         Some(self.reading(needed, Expr::Read(read), ty, span))
@@ -217,15 +305,27 @@ impl Checker<'_> {
         let expr = match arguments {
             [Argument { name: None, value }] => match (self.array_named(value), self.expr(value)) {
                 (_, node) if node.is_poison() => return node,
-                (Some(members), _) => self.model.place(members.start).array.map(|array| Expr::Read(Read::Visits(array))),
-                (_, Typed { ty: Type::Node, expr: Expr::Const(node), .. }) => (node >= 0.0).then_some(Expr::Read(Read::Visits(node as u32))),
-                (_, Typed { ty: Type::Node, expr, .. }) => Some(Expr::OfNode(Box::new(expr), NodeFact::Visits, span)),
+                (Some(members), _) => self
+                    .model
+                    .place(members.start)
+                    .array
+                    .map(|array| Expr::Read(Read::Visits(array))),
+                (_, Typed { ty: Type::Node, expr: Expr::Const(node), .. }) => {
+                    (node >= 0.0).then_some(Expr::Read(Read::Visits(node as u32)))
+                }
+                (_, Typed { ty: Type::Node, expr, .. }) => {
+                    Some(Expr::OfNode(Box::new(expr), NodeFact::Visits, span))
+                }
                 _ => None,
             },
             _ => None,
         };
         let Some(expr) = expr else {
-            self.error(Diagnostic::error("`customer.visits` takes one node").at(span).help("write `customer.visits(here)`, or name the node"));
+            self.error(
+                Diagnostic::error("`customer.visits` takes one node")
+                    .at(span)
+                    .help("write `customer.visits(here)`, or name the node"),
+            );
             return Typed::poison();
         };
         self.reading(Reads::CUSTOMER, expr, PLAIN, span)

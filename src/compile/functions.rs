@@ -33,7 +33,9 @@ impl Function {
     /// Whether it takes `above:` and `below:`.
     pub fn is_continuous(&self) -> bool {
         match self.forms[0].1 {
-            Does::Draw(law) => !matches!(law, Law::Poisson | Law::Binomial | Law::Geometric | Law::Chance),
+            Does::Draw(law) => {
+                !matches!(law, Law::Poisson | Law::Binomial | Law::Geometric | Law::Chance)
+            }
             does => matches!(does, Does::Phases { .. }),
         }
     }

@@ -107,11 +107,18 @@ pub(crate) fn compile(program: &Program, overrides: &Overrides) -> Result<Model,
     if errors.is_empty() {
         return Ok(model);
     }
-    Err(Failure { diagnostics: errors.into_iter().map(|error| error.0).collect(), sources: model.sources })
+    Err(Failure {
+        diagnostics: errors.into_iter().map(|error| error.0).collect(),
+        sources: model.sources,
+    })
 }
 
 /// A query is compiled last, so every index in the model is the same with it as without.
-pub(crate) fn check(program: &Program, overrides: &Overrides, query: Option<(QueryKind, &str)>) -> Checked {
+pub(crate) fn check(
+    program: &Program,
+    overrides: &Overrides,
+    query: Option<(QueryKind, &str)>,
+) -> Checked {
     // Compiled expressions are walked and dropped by recursion, as deep as the limits allow.
     stacker::maybe_grow(8 << 20, 32 << 20, || {
         let mut checker = Checker {
@@ -132,7 +139,9 @@ pub(crate) fn check(program: &Program, overrides: &Overrides, query: Option<(Que
         };
         WORDS.iter().for_each(|word| _ = checker.string(word));
         checker.check_model();
-        let place = |diagnostic: &Diagnostic| diagnostic.labels.first().map_or((u32::MAX, 0), |(span, _)| (span.file, span.start));
+        let place = |diagnostic: &Diagnostic| {
+            diagnostic.labels.first().map_or((u32::MAX, 0), |(span, _)| (span.file, span.start))
+        };
         let mut errors = std::mem::take(&mut checker.errors);
         errors.sort_by_key(|error| place(&error.0));
         checker.model.warnings.sort_by_key(place);
@@ -157,7 +166,8 @@ impl Checker<'_> {
     }
 
     fn is_news(&mut self, diagnostic: &Diagnostic) -> bool {
-        self.reported.insert((diagnostic.message.clone(), diagnostic.labels.first().map(|label| label.0)))
+        self.reported
+            .insert((diagnostic.message.clone(), diagnostic.labels.first().map(|label| label.0)))
     }
 
     fn error(&mut self, error: Diagnostic) {

@@ -17,7 +17,11 @@ pub(super) enum Kind<'p> {
     Schedule(&'p tree::Schedule, u32),
     Class(u16),
     /// A node, array, pool or source. Its places are known once they are laid out.
-    Place { block: &'p Block, members: Option<Range<u32>>, place: u32 },
+    Place {
+        block: &'p Block,
+        members: Option<Range<u32>>,
+        place: u32,
+    },
 }
 
 #[derive(Clone, Debug, Default)]
@@ -87,32 +91,51 @@ impl<'p> Checker<'p> {
             match &item.kind {
                 ItemKind::Definition(definition) => {
                     let count = &mut counts[definition.kind as usize];
-                    *count += u32::from(self.add_symbol(&definition.name, Kind::Definition(definition, *count)));
+                    *count += u32::from(
+                        self.add_symbol(&definition.name, Kind::Definition(definition, *count)),
+                    );
                 }
-                ItemKind::Function(function) => _ = self.add_symbol(&function.name, Kind::Function(function)),
+                ItemKind::Function(function) => {
+                    _ = self.add_symbol(&function.name, Kind::Function(function))
+                }
                 ItemKind::Schedule(schedule) => {
-                    if self.add_symbol(&schedule.name, Kind::Schedule(schedule, self.model.schedules.len() as u32)) {
+                    if self.add_symbol(
+                        &schedule.name,
+                        Kind::Schedule(schedule, self.model.schedules.len() as u32),
+                    ) {
                         self.model.schedules.push(Default::default());
                     }
                 }
-                ItemKind::Setting(setting) if setting.name.text == "time_unit" => self.set_time_unit(setting, &mut unit_span),
+                ItemKind::Setting(setting) if setting.name.text == "time_unit" => {
+                    self.set_time_unit(setting, &mut unit_span)
+                }
                 ItemKind::Expect { .. } => outline.expectations.push(item),
                 ItemKind::Block(block) => self.declare_block(item, block, &mut outline),
                 ItemKind::Setting(_) | ItemKind::Use { .. } => self.misplaced(item, None),
             }
         }
-        self.model.attributes = vec![String::new(); counts[DefinitionKind::Attribute as usize] as usize];
+        self.model.attributes =
+            vec![String::new(); counts[DefinitionKind::Attribute as usize] as usize];
         outline
     }
 
     fn declare_block(&mut self, item: &'p Item, block: &'p Block, outline: &mut Outline<'p>) {
         match block.kind {
             BlockKind::Network | BlockKind::Run => {
-                let slot = if block.kind == BlockKind::Run { &mut outline.run } else { &mut outline.network };
+                let slot = if block.kind == BlockKind::Run {
+                    &mut outline.run
+                } else {
+                    &mut outline.network
+                };
                 if let Some(first) = slot {
                     let keyword = block.kind.keyword();
-                    let error = Diagnostic::error(format!("there are two `{keyword}` blocks")).at(block.name.span);
-                    self.error(error.label(first.name.span, "the first").help("a model has one: move these lines into it"));
+                    let error = Diagnostic::error(format!("there are two `{keyword}` blocks"))
+                        .at(block.name.span);
+                    self.error(
+                        error
+                            .label(first.name.span, "the first")
+                            .help("a model has one: move these lines into it"),
+                    );
                 }
                 slot.get_or_insert(block);
                 for inner in block.items.iter().filter(|_| block.kind == BlockKind::Network) {
@@ -120,7 +143,11 @@ impl<'p> Checker<'p> {
                 }
             }
             BlockKind::Class if self.model.classes.len() >= 1000 => {
-                self.error(Diagnostic::error("there are more than 1,000 classes").at(block.name.span).help("use an `attribute` to tell so many kinds apart"));
+                self.error(
+                    Diagnostic::error("there are more than 1,000 classes")
+                        .at(block.name.span)
+                        .help("use an `attribute` to tell so many kinds apart"),
+                );
             }
             BlockKind::Class => {
                 if self.add_symbol(&block.name, Kind::Class(self.model.classes.len() as u16)) {
@@ -153,22 +180,42 @@ impl<'p> Checker<'p> {
         }
         if let Some(first) = self.symbols.find(text) {
             let first = &self.symbols.all[first];
-            let error = Diagnostic::error(format!("`{text}` is declared twice")).label(name.span, "again here");
-            let error = error.label(first.name.span, format!("first as a {}", first.keyword()).replace("a attribute", "an attribute"));
-            self.error(error.help("rename one: nodes, classes, parameters and the rest share one set of names"));
+            let error = Diagnostic::error(format!("`{text}` is declared twice"))
+                .label(name.span, "again here");
+            let error = error.label(
+                first.name.span,
+                format!("first as a {}", first.keyword()).replace("a attribute", "an attribute"),
+            );
+            self.error(error.help(
+                "rename one: nodes, classes, parameters and the rest share one set of names",
+            ));
             return false;
         }
-        let is_field = |kind: PlaceKind| Metric::known(&kind, false).iter().any(|m| m.to_string().split('.').next() == Some(text));
+        let is_field = |kind: PlaceKind| {
+            Metric::known(&kind, false)
+                .iter()
+                .any(|m| m.to_string().split('.').next() == Some(text))
+        };
         let hidden = match &kind {
-            _ if units::constant(text).is_some() => Some(format!("the unit of time; write `1 {text}` for that")),
-            Kind::Class(_) if is_field(PlaceKind::Node) || is_field(PlaceKind::System) => Some(format!("the field in `NODE.{text}`")),
+            _ if units::constant(text).is_some() => {
+                Some(format!("the unit of time; write `1 {text}` for that"))
+            }
+            Kind::Class(_) if is_field(PlaceKind::Node) || is_field(PlaceKind::System) => {
+                Some(format!("the field in `NODE.{text}`"))
+            }
             Kind::Definition(definition, _) if definition.kind == DefinitionKind::Attribute => {
-                super::fields::CUSTOMER_FIELDS.contains(&text).then(|| format!("the built-in `customer.{text}`"))
+                super::fields::CUSTOMER_FIELDS
+                    .contains(&text)
+                    .then(|| format!("the built-in `customer.{text}`"))
             }
             _ => None,
         };
         if let Some(hidden) = hidden {
-            self.warn(Diagnostic::warning(format!("`{text}` hides {hidden}")).at(name.span).help("give it another name"));
+            self.warn(
+                Diagnostic::warning(format!("`{text}` hides {hidden}"))
+                    .at(name.span)
+                    .help("give it another name"),
+            );
         }
         self.symbols.index.insert(text, self.symbols.all.len());
         self.symbols.all.push(Symbol { name, kind, state: State::Fresh, is_used: false });
@@ -178,15 +225,21 @@ impl<'p> Checker<'p> {
     pub(super) fn check_unreserved(&mut self, name: &Name) -> bool {
         let is_reserved = RESERVED.contains(&name.text.as_str());
         if is_reserved {
-            let error = Diagnostic::error(format!("`{}` is a reserved word, and cannot be a name", name.text));
-            self.error(error.at(name.span).help(format!("choose another, such as `my_{}`", name.text)));
+            let error = Diagnostic::error(format!(
+                "`{}` is a reserved word, and cannot be a name",
+                name.text
+            ));
+            self.error(
+                error.at(name.span).help(format!("choose another, such as `my_{}`", name.text)),
+            );
         }
         !is_reserved
     }
 
     /// The heading of an attribute's column, which must not be that of a standard one.
     pub(super) fn attribute_heading(name: &str) -> String {
-        let is_taken = Column::ALL.iter().any(|column| column.is_of(false) && column.name() == name);
+        let is_taken =
+            Column::ALL.iter().any(|column| column.is_of(false) && column.name() == name);
         if is_taken { format!("customer.{name}") } else { name.to_owned() }
     }
 
@@ -198,13 +251,25 @@ impl<'p> Checker<'p> {
         let span = setting.value.span;
         match (units::unit(word), self.model.time_unit, *earlier) {
             (None, ..) => {
-                let help = if word.is_empty() { "write one word, as in `time_unit = minutes`".to_owned() } else { units::suggestion(word) };
-                self.error(Diagnostic::error(format!("`{}` is no unit of time", self.quote(span))).at(span).help(help));
+                let help = if word.is_empty() {
+                    "write one word, as in `time_unit = minutes`".to_owned()
+                } else {
+                    units::suggestion(word)
+                };
+                self.error(
+                    Diagnostic::error(format!("`{}` is no unit of time", self.quote(span)))
+                        .at(span)
+                        .help(help),
+                );
                 self.model.time_unit.get_or_insert(units::UNITS[2].0);
             }
             (Some(new), Some(old), Some(first)) if new != old || first.file == span.file => {
-                let error = Diagnostic::error("`time_unit` is set twice").at(span).label(first, "first here");
-                self.error(error.help("keep one; a number with its own unit, such as `2 h`, fits any"));
+                let error = Diagnostic::error("`time_unit` is set twice")
+                    .at(span)
+                    .label(first, "first here");
+                self.error(
+                    error.help("keep one; a number with its own unit, such as `2 h`, fits any"),
+                );
             }
             (unit, ..) => (self.model.time_unit, *earlier) = (unit, Some(span)),
         }
@@ -214,20 +279,33 @@ impl<'p> Checker<'p> {
     pub(super) fn misplaced(&mut self, item: &Item, outer: Option<BlockKind>) {
         let (word, span, home) = match &item.kind {
             ItemKind::Setting(setting) => return self.unknown_setting(&setting.name, outer),
-            ItemKind::Definition(definition) => (definition.kind.keyword(), definition.name.span, None),
-            ItemKind::Function(function) => (if function.is_route { "route" } else { "distribution" }, function.name.span, None),
+            ItemKind::Definition(definition) => {
+                (definition.kind.keyword(), definition.name.span, None)
+            }
+            ItemKind::Function(function) => {
+                (if function.is_route { "route" } else { "distribution" }, function.name.span, None)
+            }
             ItemKind::Schedule(schedule) => ("schedule", schedule.name.span, None),
             ItemKind::Expect { .. } => ("expect", item.span, None),
             ItemKind::Use { path } => ("use", path.span, None),
-            ItemKind::Block(block) => (block.kind.keyword(), block.name.span, settings::home_of(block.kind)),
+            ItemKind::Block(block) => {
+                (block.kind.keyword(), block.name.span, settings::home_of(block.kind))
+            }
         };
-        let place = outer.map_or("at the top of the file".to_owned(), |outer| format!("inside `{}`", outer.keyword()));
+        let place = outer.map_or("at the top of the file".to_owned(), |outer| {
+            format!("inside `{}`", outer.keyword())
+        });
         let help = match home {
-            Some(BlockKind::Network) if outer.is_some() => "put it straight inside `network NAME { … }`; is a `}` missing above?",
+            Some(BlockKind::Network) if outer.is_some() => {
+                "put it straight inside `network NAME { … }`; is a `}` missing above?"
+            }
             Some(BlockKind::Network) => "put it inside `network NAME { … }`",
             Some(_) => "put it inside a `node`",
             None => "move it to the top of the file, outside any `{ }`; is a `}` missing above?",
         };
-        self.lack(Diagnostic::error(format!("`{word}` cannot stand {place}")).at(span).help(help), Gap::None);
+        self.lack(
+            Diagnostic::error(format!("`{word}` cannot stand {place}")).at(span).help(help),
+            Gap::None,
+        );
     }
 }

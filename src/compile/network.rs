@@ -9,7 +9,9 @@ use super::unknown::did_you_mean;
 use super::values::make_setting;
 use super::{Checker, Gap};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Assignment, Expr, Place, PlaceKind, Read, Routine, Spec, Target, Type, key_of, short};
+use crate::model::{
+    Assignment, Expr, Place, PlaceKind, Read, Routine, Spec, Target, Type, key_of, short,
+};
 use crate::syntax::tree::{Block, BlockKind, DefinitionKind, ItemKind, Name};
 use std::sync::Arc;
 
@@ -20,57 +22,101 @@ const MOST_SCOPES: usize = 2_000_000;
 impl<'p> Checker<'p> {
     fn blocks(&self, kind: BlockKind) -> Vec<(usize, &'p Block)> {
         let symbols = self.symbols.all.iter().enumerate();
-        symbols.filter_map(|(symbol, found)| match found.kind {
-            Kind::Place { block, .. } if block.kind == kind => Some((symbol, block)),
-            _ => None,
-        }).collect()
+        symbols
+            .filter_map(|(symbol, found)| match found.kind {
+                Kind::Place { block, .. } if block.kind == kind => Some((symbol, block)),
+                _ => None,
+            })
+            .collect()
     }
 
     pub(super) fn lay_out_places(&mut self, outline: &Outline) {
         let blank = Arc::new(Spec::default());
-        let place = |name: String, kind: PlaceKind, span: Span| Place { name, kind, span, array: None, spec: blank.clone() };
+        let place = |name: String, kind: PlaceKind, span: Span| Place {
+            name,
+            kind,
+            span,
+            array: None,
+            spec: blank.clone(),
+        };
         let mut arrays = Vec::new();
-        for (kind, place_kind) in [(BlockKind::Node, PlaceKind::Node), (BlockKind::Pool, PlaceKind::Pool), (BlockKind::Source, PlaceKind::Source)] {
+        for (kind, place_kind) in [
+            (BlockKind::Node, PlaceKind::Node),
+            (BlockKind::Pool, PlaceKind::Pool),
+            (BlockKind::Source, PlaceKind::Source),
+        ] {
             for (symbol, block) in self.blocks(kind) {
                 let (first, name) = (self.model.places.len() as u32, &block.name);
                 match self.size_of(block) {
-                    Some(size) => self.model.places.extend((1..=size).map(|i| place(format!("{}[{i}]", name.text), PlaceKind::Node, name.span))),
-                    None => self.model.places.push(place(name.text.clone(), place_kind.clone(), name.span)),
+                    Some(size) => {
+                        self.model.places.extend((1..=size).map(|i| {
+                            place(format!("{}[{i}]", name.text), PlaceKind::Node, name.span)
+                        }))
+                    }
+                    None => self.model.places.push(place(
+                        name.text.clone(),
+                        place_kind.clone(),
+                        name.span,
+                    )),
                 }
                 let members = first..self.model.places.len() as u32;
                 if kind == BlockKind::Node {
                     self.model.nodes = members.end;
-                    arrays.extend(block.argument.as_ref().map(|_| (symbol, block, members.clone())));
+                    arrays
+                        .extend(block.argument.as_ref().map(|_| (symbol, block, members.clone())));
                 }
                 self.model.pools += u32::from(kind == BlockKind::Pool);
-                self.symbols.all[symbol].kind = Kind::Place { block, members: Some(members), place: first };
+                self.symbols.all[symbol].kind =
+                    Kind::Place { block, members: Some(members), place: first };
             }
         }
         for (symbol, block, members) in arrays {
             let index = self.model.places.len() as u32;
-            members.clone().for_each(|member| self.model.places[member as usize].array = Some(index));
-            self.model.places.push(place(block.name.text.clone(), PlaceKind::Array(members.clone()), block.name.span));
-            self.symbols.all[symbol].kind = Kind::Place { block, members: Some(members), place: index };
+            members
+                .clone()
+                .for_each(|member| self.model.places[member as usize].array = Some(index));
+            self.model.places.push(place(
+                block.name.text.clone(),
+                PlaceKind::Array(members.clone()),
+                block.name.span,
+            ));
+            self.symbols.all[symbol].kind =
+                Kind::Place { block, members: Some(members), place: index };
         }
         let span = outline.network.map_or(Span::default(), |network| network.name.span);
         self.model.places.push(place("system".to_owned(), PlaceKind::System, span));
-        self.model.network = outline.network.map_or(String::new(), |network| network.name.text.clone());
+        self.model.network =
+            outline.network.map_or(String::new(), |network| network.name.text.clone());
         self.symbols.streams = vec![key_of("order"), key_of("route")];
     }
 
     /// The size of an array, or `None` for anything else. A faulty size counts as 1.
     fn size_of(&mut self, block: &Block) -> Option<usize> {
-        let size = block.argument.as_ref().map(|tree| self.constant(tree, "the size of an array", Wants::Several).unwrap_or(1.0));
+        let size = block
+            .argument
+            .as_ref()
+            .map(|tree| self.constant(tree, "the size of an array", Wants::Several).unwrap_or(1.0));
         if let Some(tree) = block.argument.as_ref().filter(|_| block.kind != BlockKind::Node) {
-            let error = Diagnostic::error(format!("a {} cannot be an array", block.kind.keyword())).at(tree.span);
-            self.error(error.help("only nodes come in arrays, and each member has arrivals of its own"));
+            let error = Diagnostic::error(format!("a {} cannot be an array", block.kind.keyword()))
+                .at(tree.span);
+            self.error(
+                error.help("only nodes come in arrays, and each member has arrivals of its own"),
+            );
             return None;
         }
         let nodes = self.model.places.len() as f64 + size.unwrap_or(1.0);
         let most = MOST_NODES.min(MOST_SCOPES / (1 + self.model.classes.len()));
         if block.kind == BlockKind::Node && nodes > most as f64 {
-            let limit = if most == MOST_NODES { "100,000".to_owned() } else { format!("{most} with this many classes") };
-            let error = Diagnostic::error(format!("this makes {} nodes, and the limit is {limit}", short(nodes))).at(block.name.span);
+            let limit = if most == MOST_NODES {
+                "100,000".to_owned()
+            } else {
+                format!("{most} with this many classes")
+            };
+            let error = Diagnostic::error(format!(
+                "this makes {} nodes, and the limit is {limit}",
+                short(nodes)
+            ))
+            .at(block.name.span);
             if self.model.places.len() <= most {
                 self.error(error.help("model like stations as the `servers` of one node"));
             }
@@ -82,7 +128,8 @@ impl<'p> Checker<'p> {
     pub(super) fn build_network(&mut self, outline: &Outline) {
         for class in &outline.classes {
             let line = self.sheet(class).any("priority");
-            let priority = line.and_then(|line| self.value_of(line, &mut Site::default()).expr.constant());
+            let priority =
+                line.and_then(|line| self.value_of(line, &mut Site::default()).expr.constant());
             self.symbols.class_priorities.push(priority.unwrap_or(0.0) + 0.0);
         }
         let sheet = outline.network.map(|network| self.sheet(network)).unwrap_or_default();
@@ -91,36 +138,73 @@ impl<'p> Checker<'p> {
             self.model.capacity = Some(self.global_setting("capacity", "", expr, line.value.span));
         }
         if self.model.nodes == 0 {
-            let error = Diagnostic::error(if outline.network.is_some() { "the network has no nodes" } else { "the model has no `network`" });
-            let error = outline.network.iter().fold(error, |error, network| error.at(network.name.span));
-            self.lack(error.help("for example `network shop { node till { arrival_rate = 1, service = 0.5 } }`"), Gap::Part);
+            let error = Diagnostic::error(if outline.network.is_some() {
+                "the network has no nodes"
+            } else {
+                "the model has no `network`"
+            });
+            let error =
+                outline.network.iter().fold(error, |error, network| error.at(network.name.span));
+            self.lack(
+                error.help(
+                    "for example `network shop { node till { arrival_rate = 1, service = 0.5 } }`",
+                ),
+                Gap::Part,
+            );
         }
         // Nodes check what they need of pools, so those come first.
-        for (symbol, block) in [BlockKind::Pool, BlockKind::Node, BlockKind::Source].map(|kind| self.blocks(kind)).concat() {
+        for (symbol, block) in [BlockKind::Pool, BlockKind::Node, BlockKind::Source]
+            .map(|kind| self.blocks(kind))
+            .concat()
+        {
             self.build_places(symbol, block);
         }
         for block in &outline.routines {
-            let gap = block.argument.as_ref().and_then(|tree| self.constant(tree, "`every`", Wants::Span));
-            let mut site = Site { streams: std::mem::take(&mut self.symbols.streams), ..Site::default() };
+            let gap = block
+                .argument
+                .as_ref()
+                .and_then(|tree| self.constant(tree, "`every`", Wants::Span));
+            let mut site =
+                Site { streams: std::mem::take(&mut self.symbols.streams), ..Site::default() };
             let assignments = self.assignments(block, "every", Reads::NETWORK, &mut site);
             self.symbols.streams = site.streams;
-            self.model.routines.push(Routine { gap: gap.unwrap_or(f64::INFINITY), assignments, span: block.name.span });
+            self.model.routines.push(Routine {
+                gap: gap.unwrap_or(f64::INFINITY),
+                assignments,
+                span: block.name.span,
+            });
         }
         let system = self.model.system() as usize;
-        self.model.places[system].spec = Arc::new(Spec { streams: self.symbols.streams.clone(), cycles: self.cycles[1].len() as u32, ..Spec::default() });
+        self.model.places[system].spec = Arc::new(Spec {
+            streams: self.symbols.streams.clone(),
+            cycles: self.cycles[1].len() as u32,
+            ..Spec::default()
+        });
     }
 
     fn build_places(&mut self, symbol: usize, block: &Block) {
-        let Kind::Place { members: Some(members), .. } = self.symbols.all[symbol].kind.clone() else { return };
+        let Kind::Place { members: Some(members), .. } = self.symbols.all[symbol].kind.clone()
+        else {
+            return;
+        };
         let (sheet, errors) = (self.sheet(block), self.error_count);
         let mut shared: Option<Arc<Spec>> = None;
         for (place, index) in members.zip(1..) {
             let spec = shared.clone().unwrap_or_else(|| {
-                let here = (block.kind != BlockKind::Source).then_some(Here { place, index: block.argument.as_ref().map(|_| index) });
-                let mut site = Site { here, streams: vec![key_of("order"), key_of("route")], is_personal: false };
+                let here = (block.kind != BlockKind::Source)
+                    .then_some(Here { place, index: block.argument.as_ref().map(|_| index) });
+                let mut site = Site {
+                    here,
+                    streams: vec![key_of("order"), key_of("route")],
+                    is_personal: false,
+                };
                 self.cycles[0].clear();
                 let spec = self.spec(block, &sheet, &mut site);
-                let spec = Arc::new(Spec { streams: site.streams, cycles: self.cycles[0].len() as u32, ..spec });
+                let spec = Arc::new(Spec {
+                    streams: site.streams,
+                    cycles: self.cycles[0].len() as u32,
+                    ..spec
+                });
                 // After a mistake, the other members would only repeat it.
                 shared = (!site.is_personal || self.error_count > errors).then(|| spec.clone());
                 spec
@@ -130,53 +214,112 @@ impl<'p> Checker<'p> {
     }
 
     /// The lines of an `on …` or `every` block, which `name` names.
-    pub(super) fn assignments(&mut self, block: &Block, name: &'static str, reads: Reads, site: &mut Site) -> Vec<Assignment> {
+    pub(super) fn assignments(
+        &mut self,
+        block: &Block,
+        name: &'static str,
+        reads: Reads,
+        site: &mut Site,
+    ) -> Vec<Assignment> {
         let mut assignments: Vec<Assignment> = Vec::new();
         for item in &block.items {
             let ItemKind::Setting(line) = &item.kind else {
                 self.misplaced(item, Some(block.kind));
                 continue;
             };
-            let context = Context { setting: name, here: site.here, ..Context::new(format!("`{name}`"), line.name.span, reads) };
+            let context = Context {
+                setting: name,
+                here: site.here,
+                ..Context::new(format!("`{name}`"), line.name.span, reads)
+            };
             let ((target, value), context) = self.within(context, |checker| {
-                (checker.target(line.owner.as_ref(), &line.name, line.class.as_ref()), checker.number(&line.value, "an assignment"))
+                (
+                    checker.target(line.owner.as_ref(), &line.name, line.class.as_ref()),
+                    checker.number(&line.value, "an assignment"),
+                )
             });
             site.is_personal |= context.is_personal;
             let Some((target, ty)) = target else { continue };
             if unify(&ty, &value.ty).is_none_or(|both| ty == Type::Truth && both != Type::Truth) {
-                let error = Diagnostic::error(format!("`{}` is {}, but this is {}", line.name.text, describe(&ty), describe(&value.ty)));
-                self.error(error.at(line.value.span).help("assign a value of the kind that it was declared with"));
+                let error = Diagnostic::error(format!(
+                    "`{}` is {}, but this is {}",
+                    line.name.text,
+                    describe(&ty),
+                    describe(&value.ty)
+                ));
+                self.error(
+                    error
+                        .at(line.value.span)
+                        .help("assign a value of the kind that it was declared with"),
+                );
             }
             // Streams go by names, so a second assignment to one name needs a number as well.
-            let key = format!("{}/{}/{}", line.name.text, assignments.iter().filter(|earlier| earlier.target == target).count(), self.model.routines.len());
-            let value = make_setting(name, &key, Arc::new(value.expr), line.value.span, &mut site.streams);
+            let key = format!(
+                "{}/{}/{}",
+                line.name.text,
+                assignments.iter().filter(|earlier| earlier.target == target).count(),
+                self.model.routines.len()
+            );
+            let value =
+                make_setting(name, &key, Arc::new(value.expr), line.value.span, &mut site.streams);
             assignments.push(Assignment { target, value });
         }
         assignments
     }
 
-    fn target(&mut self, owner: Option<&Name>, name: &Name, class: Option<&Name>) -> Option<(Target, Type)> {
+    fn target(
+        &mut self,
+        owner: Option<&Name>,
+        name: &Name,
+        class: Option<&Name>,
+    ) -> Option<(Target, Type)> {
         if let Some(class) = class {
-            self.error(Diagnostic::error("an assignment takes no `for`").at(class.span).help("choose with `if customer.class == … then … else …`"));
+            self.error(
+                Diagnostic::error("an assignment takes no `for`")
+                    .at(class.span)
+                    .help("choose with `if customer.class == … then … else …`"),
+            );
         }
         let is_target = |symbol: &super::names::Symbol| matches!(symbol.kind, Kind::Definition(d, _) if matches!(d.kind, DefinitionKind::Var | DefinitionKind::Attribute));
         let symbol = self.symbols.find(&name.text);
-        let typed = symbol.filter(|&symbol| is_target(&self.symbols.all[symbol])).map(|symbol| self.resolve(symbol, name.span));
+        let typed = symbol
+            .filter(|&symbol| is_target(&self.symbols.all[symbol]))
+            .map(|symbol| self.resolve(symbol, name.span));
         match (typed.as_ref().map(|typed| &typed.expr), owner.map(|owner| owner.text.as_str())) {
-            (Some(Expr::Read(Read::Variable(slot))), None) => return Some((Target::Variable(*slot), typed?.ty)),
+            (Some(Expr::Read(Read::Variable(slot))), None) => {
+                return Some((Target::Variable(*slot), typed?.ty));
+            }
             (Some(Expr::Read(Read::Attribute(slot))), None | Some("customer")) => {
-                return self.may_read(Reads::TRAITS, name.span).then_some((Target::Attribute(*slot), typed?.ty));
+                return self
+                    .may_read(Reads::TRAITS, name.span)
+                    .then_some((Target::Attribute(*slot), typed?.ty));
             }
             _ => {}
         }
-        let targets = self.symbols.all.iter().filter(|symbol| is_target(symbol)).map(|symbol| symbol.name.text.as_str());
-        let help = did_you_mean(&name.text, targets.filter(|target| *target != name.text)).unwrap_or_else(|| match (owner, name.text.as_str()) {
-            (Some(_), "class") => "to change a class, set `become`".to_owned(),
-            (Some(owner), text) if owner.text == "customer" => format!("declare it at the top: `attribute {text} = 0`"),
-            (_, text) => format!("declare it at the top, `var {text} = 0`, and let settings read it"),
-        });
-        let error = Diagnostic::error(format!("`{}` is no variable or attribute, and cannot be assigned", name.text));
-        self.lack(error.at(name.span).help(help), if symbol.is_some() { Gap::None } else { Gap::Part });
+        let targets = self
+            .symbols
+            .all
+            .iter()
+            .filter(|symbol| is_target(symbol))
+            .map(|symbol| symbol.name.text.as_str());
+        let help = did_you_mean(&name.text, targets.filter(|target| *target != name.text))
+            .unwrap_or_else(|| match (owner, name.text.as_str()) {
+                (Some(_), "class") => "to change a class, set `become`".to_owned(),
+                (Some(owner), text) if owner.text == "customer" => {
+                    format!("declare it at the top: `attribute {text} = 0`")
+                }
+                (_, text) => {
+                    format!("declare it at the top, `var {text} = 0`, and let settings read it")
+                }
+            });
+        let error = Diagnostic::error(format!(
+            "`{}` is no variable or attribute, and cannot be assigned",
+            name.text
+        ));
+        self.lack(
+            error.at(name.span).help(help),
+            if symbol.is_some() { Gap::None } else { Gap::Part },
+        );
         None
     }
 }

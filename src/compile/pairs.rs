@@ -21,30 +21,54 @@ pub(crate) const REFUSED: &[(&str, &str, &str)] = &[
     ("slots", "uptime", NO_CREW),
     ("slots", "server.*", NO_CREW),
     ("slots", "preempt", "nobody can start between slots, so nobody can displace"),
-    ("slots", "srpt", "nobody can start between slots, so nobody can displace; `sjf` orders by size"),
+    (
+        "slots",
+        "srpt",
+        "nobody can start between slots, so nobody can displace; `sjf` orders by size",
+    ),
     ("slots", "round_robin", "nobody can start between slots, so no slice could follow another"),
     ("slots", "sharing", NO_CREW),
     ("slots", "service_batch", "a slot already starts several together"),
-    ("sharing", "servers = inf", "`servers` is the number of processors (Ciw's `ps_threshold`), and `sharing(limit: k)` how many may share (Ciw's `number_of_servers`); for no limit, leave `servers` out"),
+    (
+        "sharing",
+        "servers = inf",
+        "`servers` is the number of processors (Ciw's `ps_threshold`), and `sharing(limit: k)` how many may share (Ciw's `number_of_servers`); for no limit, leave `servers` out",
+    ),
     ("sharing", "server_choice", NO_OWN_SERVER),
     ("sharing", "server.*", NO_OWN_SERVER),
     ("sharing", "cleanup", NO_OWN_SERVER),
     ("sharing", "service_batch", ONE_DRAW),
-    ("sharing", "handover = replace", "processors are one crew that grows and shrinks; leave `handover` out"),
-    ("sharing", "shift_end = finish", "processors work no overtime: without `shift_end`, the work goes on at the new rate"),
+    (
+        "sharing",
+        "handover = replace",
+        "processors are one crew that grows and shrinks; leave `handover` out",
+    ),
+    (
+        "sharing",
+        "shift_end = finish",
+        "processors work no overtime: without `shift_end`, the work goes on at the new rate",
+    ),
     ("sharing(weight:)", "servers > 1", "weighted sharing is defined for one processor"),
     ("service_batch", "preempt", ONE_DRAW),
     ("service_batch", "sjf", ONE_DRAW),
     ("service_batch", "srpt", ONE_DRAW),
     ("service_batch", "round_robin", ONE_DRAW),
-    ("service_batch", "holds", "a batch takes its servers as one, and holding is for each customer: hold it at a node before, with `service = 0`"),
+    (
+        "service_batch",
+        "holds",
+        "a batch takes its servers as one, and holding is for each customer: hold it at a node before, with `service = 0`",
+    ),
     ("service_batch", "uses for CLASS", "a batch mixes classes, and takes one set of servers"),
     ("servers = inf", "uptime", UNLIMITED),
     ("servers = inf", "server_choice", UNLIMITED),
     ("servers = inf", "server.*", UNLIMITED),
     ("sjf", "server.* in service", "`service` is drawn on arrival, before there is a server"),
     ("srpt", "server.* in service", "`service` is drawn on arrival, before there is a server"),
-    ("servers = FORMULA", "handover = replace", "a formula has no shifts to replace: its crew grows and shrinks"),
+    (
+        "servers = FORMULA",
+        "handover = replace",
+        "a formula has no shifts to replace: its crew grows and shrinks",
+    ),
     ("holds", "shift_end of the pool", HELD_AT_SHIFT_END),
 ];
 
@@ -60,21 +84,49 @@ const NEEDED: &[(&str, &str)] = &[
 impl Checker<'_> {
     pub(super) fn check_pairs(&mut self, block: &Block, sheet: &Sheet, spec: &Spec) {
         for (first, second, reason) in REFUSED {
-            if let Some(a) = self.feature(first, block, sheet, spec) && let Some(b) = self.feature(second, block, sheet, spec) {
-                let [first, second] = [first, second].map(|name| name.replace("server.* in service", "server").replace("server.*", "server"));
-                self.error(Diagnostic::error(format!("`{first}` cannot go with `{second}`")).at(a).at(b).help(*reason));
+            if let Some(a) = self.feature(first, block, sheet, spec)
+                && let Some(b) = self.feature(second, block, sheet, spec)
+            {
+                let [first, second] = [first, second].map(|name| {
+                    name.replace("server.* in service", "server").replace("server.*", "server")
+                });
+                self.error(
+                    Diagnostic::error(format!("`{first}` cannot go with `{second}`"))
+                        .at(a)
+                        .at(b)
+                        .help(*reason),
+                );
             }
         }
         for (name, partner) in NEEDED {
             let lacks = |line: &&super::sheet::Line| match *name {
-                "change_after" => super::nodes::classes_of(**line, sheet, spec.rules.len())
-                    .any(|class| spec.rules[class].change_after.is_some() && spec.rules[class].change_to.is_none()),
+                "change_after" => {
+                    super::nodes::classes_of(**line, sheet, spec.rules.len()).any(|class| {
+                        spec.rules[class].change_after.is_some()
+                            && spec.rules[class].change_to.is_none()
+                    })
+                }
                 _ => !sheet.has(partner),
             };
-            if let Some(line) = sheet.lines.iter().filter(|line| line.info.name == *name).find(lacks) {
-                let example = super::settings::find(block.kind, partner).map_or("…", |setting| setting.example);
-                let help = format!("add it, as in `{partner} = {example}`{}", if line.info.takes_class { ", for each class that this applies to" } else { "" });
-                self.lack(Diagnostic::error(format!("`{name}` needs `{partner}`")).at(line.span).help(help), super::Gap::Part);
+            if let Some(line) =
+                sheet.lines.iter().filter(|line| line.info.name == *name).find(lacks)
+            {
+                let example = super::settings::find(block.kind, partner)
+                    .map_or("…", |setting| setting.example);
+                let help = format!(
+                    "add it, as in `{partner} = {example}`{}",
+                    if line.info.takes_class {
+                        ", for each class that this applies to"
+                    } else {
+                        ""
+                    }
+                );
+                self.lack(
+                    Diagnostic::error(format!("`{name}` needs `{partner}`"))
+                        .at(line.span)
+                        .help(help),
+                    super::Gap::Part,
+                );
             }
         }
     }
@@ -82,9 +134,16 @@ impl Checker<'_> {
     /// Where a node has a feature, if it does.
     fn feature(&self, name: &str, block: &Block, sheet: &Sheet, spec: &Spec) -> Option<Span> {
         let most = || spec.staffing.most_from(0.0, &self.model.schedules);
-        let reads_server = || spec.rules.iter().filter_map(|rules| rules.service.as_ref()).any(|service| {
-            service.expr.any(|e| matches!(e, Expr::Read(Read::ServerId | Read::ServerBusyTime | Read::ServerLastClass)))
-        });
+        let reads_server = || {
+            spec.rules.iter().filter_map(|rules| rules.service.as_ref()).any(|service| {
+                service.expr.any(|e| {
+                    matches!(
+                        e,
+                        Expr::Read(Read::ServerId | Read::ServerBusyTime | Read::ServerLastClass)
+                    )
+                })
+            })
+        };
         let (has, setting) = match name {
             "slots" | "servers" | "handover" => (sheet.has(name), name),
             "server_choice" => (spec.any_class(|rules| rules.server_choice.is_some()), name),
@@ -94,17 +153,35 @@ impl Checker<'_> {
             "preempt" => (spec.preempt.is_some(), name),
             "service_batch" => (spec.batch.is_some(), name),
             "sharing" => (spec.is_sharing(), "discipline"),
-            "sharing(weight:)" => (matches!(spec.discipline, Discipline::Sharing { is_weighted: true, .. }), "discipline"),
+            "sharing(weight:)" => (
+                matches!(spec.discipline, Discipline::Sharing { is_weighted: true, .. }),
+                "discipline",
+            ),
             "sjf" => (spec.discipline == Discipline::Sjf, "discipline"),
             "srpt" => (spec.discipline == Discipline::Srpt, "discipline"),
-            "round_robin" => (matches!(spec.discipline, Discipline::RoundRobin { .. }), "discipline"),
+            "round_robin" => {
+                (matches!(spec.discipline, Discipline::RoundRobin { .. }), "discipline")
+            }
             "servers = inf" => (matches!(spec.staffing, Staffing::Fixed(f64::INFINITY)), "servers"),
-            "servers > 1" => (most() > 1.0 && most().is_finite() || matches!(spec.staffing, Staffing::Followed(_) | Staffing::Shifts(_)) && most() > 1.0, "servers"),
+            "servers > 1" => (
+                most() > 1.0 && most().is_finite()
+                    || matches!(spec.staffing, Staffing::Followed(_) | Staffing::Shifts(_))
+                        && most() > 1.0,
+                "servers",
+            ),
             "servers = FORMULA" => (matches!(spec.staffing, Staffing::Followed(_)), "servers"),
             "handover = replace" => (sheet.has("handover") && !spec.keeps_crew, "handover"),
-            "shift_end = finish" => (sheet.has("shift_end") && spec.shift_end.is_none(), "shift_end"),
+            "shift_end = finish" => {
+                (sheet.has("shift_end") && spec.shift_end.is_none(), "shift_end")
+            }
             "server.*" | "server.* in service" => (reads_server(), "service"),
-            "uses for CLASS" => (spec.any_class(|r| (&r.uses, r.uses_first_free) != (&spec.rules[0].uses, spec.rules[0].uses_first_free)), "uses"),
+            "uses for CLASS" => (
+                spec.any_class(|r| {
+                    (&r.uses, r.uses_first_free)
+                        != (&spec.rules[0].uses, spec.rules[0].uses_first_free)
+                }),
+                "uses",
+            ),
             _ => (false, name),
         };
         has.then(|| sheet.any(setting).map_or(block.name.span, |line| line.span))

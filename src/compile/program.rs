@@ -1,7 +1,7 @@
 //! A model's files, read and parsed: the main one, those that it `use`s, and its data.
 
 use crate::diagnostic::{Diagnostic, Failure, Sources, Span};
-use crate::input::{self, Column, Loader, Request};
+use crate::input::{self, Loader, Request};
 use crate::syntax::{self, tree::Item, tree::ItemKind};
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Component, Path, PathBuf};
@@ -9,6 +9,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 const MOST_TEXT: usize = 16 << 20;
 const MOST_DEPTH: usize = 64;
+
+/// The values of a column in the model's time unit, and whether they are times.
+type Column = (Arc<[f64]>, bool);
 
 /// It can be compiled many times, with different parameters, and reads each file once.
 pub(crate) struct Program {
@@ -19,7 +22,8 @@ pub(crate) struct Program {
     paths: Vec<PathBuf>,
     loader: Arc<dyn Loader + Send + Sync>,
     files: Mutex<BTreeMap<PathBuf, Arc<[u8]>>>,
-    columns: Mutex<HashMap<(PathBuf, Request), Arc<Column>>>,
+    /// By the bits of the time unit too, so that the points of a sweep share one copy of each.
+    columns: Mutex<HashMap<(PathBuf, Request, u64), Column>>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -47,19 +51,34 @@ impl Program {
     }
 
     /// `path` names the text in messages, and its folder is where other files are looked for.
-    pub fn from_text(path: &Path, text: &str, loader: Arc<dyn Loader + Send + Sync>) -> Result<Self, Failure> {
+    pub fn from_text(
+        path: &Path,
+        text: &str,
+        loader: Arc<dyn Loader + Send + Sync>,
+    ) -> Result<Self, Failure> {
         Self::empty(loader).with_main(path, &input::decode(text.as_bytes())?)
     }
 
     fn empty(loader: Arc<dyn Loader + Send + Sync>) -> Self {
         let (files, columns) = Default::default();
-        Self { sources: Sources::default(), items: Vec::new(), paths: Vec::new(), loader, files, columns }
+        Self {
+            sources: Sources::default(),
+            items: Vec::new(),
+            paths: Vec::new(),
+            loader,
+            files,
+            columns,
+        }
     }
 
     fn with_main(mut self, path: &Path, text: &str) -> Result<Self, Failure> {
         let mut diagnostics = Vec::new();
         self.add(path, text, &mut Vec::new(), &mut diagnostics);
-        if diagnostics.is_empty() { Ok(self) } else { Err(Failure { diagnostics, sources: self.sources }) }
+        if diagnostics.is_empty() {
+            Ok(self)
+        } else {
+            Err(Failure { diagnostics, sources: self.sources })
+        }
     }
 
     /// Every file that has been read so far, as it is stored.
@@ -77,12 +96,14 @@ impl Program {
         }
         let bytes: Arc<[u8]> = self.loader.read(path).map(Arc::from).map_err(|error| {
             let (cause, help) = match error.kind() {
-                std::io::ErrorKind::NotFound if self.paths.is_empty() => {
-                    ("there is no such file".to_owned(), "check the name; `qsim example` lists models to start from")
-                }
-                std::io::ErrorKind::NotFound => {
-                    ("there is no such file".to_owned(), "a file is looked for from the folder of the model that names it")
-                }
+                std::io::ErrorKind::NotFound if self.paths.is_empty() => (
+                    "there is no such file".to_owned(),
+                    "check the name; `qsim example` lists models to start from",
+                ),
+                std::io::ErrorKind::NotFound => (
+                    "there is no such file".to_owned(),
+                    "a file is looked for from the folder of the model that names it",
+                ),
                 _ => (input::cause(&error), "name a file that can be read"),
             };
             Diagnostic::error(format!("cannot read `{}`: {cause}", path.display())).help(help)
@@ -97,7 +118,10 @@ impl Program {
         if bytes.len() > 2 * MOST_TEXT + 2 {
             return Err(too_much_text());
         }
-        input::decode(&bytes).map_err(|error| Diagnostic { message: format!("{}: {}", path.display(), error.message), ..error })
+        input::decode(&bytes).map_err(|error| Diagnostic {
+            message: format!("{}: {}", path.display(), error.message),
+            ..error
+        })
     }
 
     fn beside(&self, file: u32, name: &str) -> PathBuf {
@@ -106,8 +130,15 @@ impl Program {
         from.parent().unwrap_or(Path::new("")).join(name)
     }
 
-    fn add(&mut self, path: &Path, text: &str, users: &mut Vec<PathBuf>, errors: &mut Vec<Diagnostic>) {
-        let earlier: usize = (0..).map_while(|file| self.sources.get(file)).map(|source| source.text.len()).sum();
+    fn add(
+        &mut self,
+        path: &Path,
+        text: &str,
+        users: &mut Vec<PathBuf>,
+        errors: &mut Vec<Diagnostic>,
+    ) {
+        let earlier: usize =
+            (0..).map_while(|file| self.sources.get(file)).map(|source| source.text.len()).sum();
         if earlier + text.len() > MOST_TEXT {
             self.paths.extend(self.paths.is_empty().then(|| path.to_owned()));
             return errors.push(too_much_text());
@@ -115,22 +146,35 @@ impl Program {
         let file = self.sources.add(&path.display().to_string(), text);
         self.paths.push(path.to_owned());
         users.push(tidy(path));
-        for item in syntax::parse_items(text, file).map_err(|found| errors.extend(found)).unwrap_or_default() {
+        for item in syntax::parse_items(text, file)
+            .map_err(|found| errors.extend(found))
+            .unwrap_or_default()
+        {
             match &item.kind {
-                ItemKind::Use { path } => self.add_used(self.beside(file, &path.text), path.span, users, errors),
+                ItemKind::Use { path } => {
+                    self.add_used(self.beside(file, &path.text), path.span, users, errors)
+                }
                 _ => self.items.push(item),
             }
         }
         users.pop();
     }
 
-    fn add_used(&mut self, path: PathBuf, span: Span, users: &mut Vec<PathBuf>, errors: &mut Vec<Diagnostic>) {
+    fn add_used(
+        &mut self,
+        path: PathBuf,
+        span: Span,
+        users: &mut Vec<PathBuf>,
+        errors: &mut Vec<Diagnostic>,
+    ) {
         let tidied = tidy(&path);
         if users.contains(&tidied) {
             let error = Diagnostic::error(format!("`{}` uses itself", tidied.display())).at(span);
             errors.push(error.help("move what the files share into one that uses neither"));
         } else if users.len() >= MOST_DEPTH {
-            let error = Diagnostic::error(format!("files use each other more than {MOST_DEPTH} deep")).at(span);
+            let error =
+                Diagnostic::error(format!("files use each other more than {MOST_DEPTH} deep"))
+                    .at(span);
             errors.push(error.help("let the main file `use` each of them"));
         } else if !self.paths.iter().any(|earlier| tidy(earlier) == tidied) {
             match self.read_text(&path) {
@@ -141,12 +185,21 @@ impl Program {
     }
 
     /// A column of the data file that the source `file` calls `name`.
-    pub(super) fn column(&self, file: u32, name: &str, request: Request) -> Result<Arc<Column>, Diagnostic> {
-        let key = (self.beside(file, name), request);
+    pub(super) fn column(
+        &self,
+        file: u32,
+        name: &str,
+        request: Request,
+        unit_milliseconds: f64,
+    ) -> Result<Column, Diagnostic> {
+        let key = (self.beside(file, name), request, unit_milliseconds.to_bits());
         if let Some(column) = locked(&self.columns).get(&key) {
             return Ok(column.clone());
         }
-        let column = Arc::new(input::read_column(name, &self.read(&key.0)?, &key.1)?);
+        let input::Column { values, is_time } =
+            input::read_column(name, &self.read(&key.0)?, &key.1)?;
+        let convert = |value: f64| if is_time { value * 1e3 / unit_milliseconds } else { value };
+        let column: Column = (values.into_iter().map(convert).collect(), is_time);
         locked(&self.columns).insert(key, column.clone());
         Ok(column)
     }

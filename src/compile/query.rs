@@ -27,16 +27,28 @@ impl Checker<'_> {
         let file = self.model.sources.add("input", text);
         let tree = syntax::parse_expression(text, file)?;
         let context = match kind {
-            QueryKind::Prompt => Context::new("the prompt", tree.span, Reads::NETWORK.and(Reads::RESULTS)),
+            QueryKind::Prompt => {
+                Context::new("the prompt", tree.span, Reads::NETWORK.and(Reads::RESULTS))
+            }
             QueryKind::State => Context::new("this command", tree.span, Reads::NETWORK),
             QueryKind::Record => self.row_context(false, tree.span),
         };
         self.reported.clear();
         let typed = self.within(context, |checker| checker.expr(&tree)).0;
         self.check_named_servers();
-        if self.errors.is_empty() && (typed.is_poison() || typed.expr.any(|expr| matches!(expr, Expr::Local(u32::MAX)))) {
-            self.error(Diagnostic::error("this needs a part of the model that is not complete").at(tree.span).help("`:run` says what is missing"));
+        if self.errors.is_empty()
+            && (typed.is_poison() || typed.expr.any(|expr| matches!(expr, Expr::Local(u32::MAX))))
+        {
+            self.error(
+                Diagnostic::error("this needs a part of the model that is not complete")
+                    .at(tree.span)
+                    .help("`:run` says what is missing"),
+            );
         }
-        if self.errors.is_empty() { Ok(Query { expr: typed.expr, ty: typed.ty }) } else { Err(self.errors.drain(..).map(|error| error.0).collect()) }
+        if self.errors.is_empty() {
+            Ok(Query { expr: typed.expr, ty: typed.ty })
+        } else {
+            Err(self.errors.drain(..).map(|error| error.0).collect())
+        }
     }
 }

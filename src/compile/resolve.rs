@@ -12,13 +12,18 @@ impl Checker<'_> {
     /// In the order of the text, so that the indices in the model are the same from run to run.
     pub(super) fn resolve_declarations(&mut self) {
         for symbol in 0..self.symbols.all.len() {
-            let (kind, span) = (self.symbols.all[symbol].kind.clone(), self.symbols.all[symbol].name.span);
+            let (kind, span) =
+                (self.symbols.all[symbol].kind.clone(), self.symbols.all[symbol].name.span);
             if matches!(kind, Kind::Definition(..) | Kind::Schedule(..)) {
                 let typed = self.resolve(symbol, span);
                 match kind {
                     Kind::Definition(definition, _) if definition.kind == DefinitionKind::Param => {
                         let value = typed.expr.constant().unwrap_or(f64::NAN);
-                        self.model.params.push(Param { name: definition.name.text.clone(), value, ty: typed.ty });
+                        self.model.params.push(Param {
+                            name: definition.name.text.clone(),
+                            value,
+                            ty: typed.ty,
+                        });
                     }
                     _ => {}
                 }
@@ -31,14 +36,25 @@ impl Checker<'_> {
                 let help = match nearest(name, params()) {
                     Some(near) => format!("did you mean `{near}`?"),
                     None if super::settings::find(BlockKind::Run, name).is_some() => {
-                        format!("`{name}` is a setting of the run; to change it from outside, write `{name} = NAME` with a `param NAME`")
+                        format!(
+                            "`{name}` is a setting of the run; to change it from outside, write `{name} = NAME` with a `param NAME`"
+                        )
                     }
-                    None if self.model.params.is_empty() => format!("declare it with `param {name} = …`"),
-                    None => format!("it has {}", super::either(params().take(20)).replace(" or ", " and ")),
+                    None if self.model.params.is_empty() => {
+                        format!("declare it with `param {name} = …`")
+                    }
+                    None => format!(
+                        "it has {}",
+                        super::either(params().take(20)).replace(" or ", " and ")
+                    ),
                 };
                 let file = self.model.sources.add_argument("--set", &format!("{name}={text}"));
                 let span = Span { file, start: 0, end: name.len() as u32 };
-                self.error(Diagnostic::error(format!("the model has no parameter `{name}`")).at(span).help(help));
+                self.error(
+                    Diagnostic::error(format!("the model has no parameter `{name}`"))
+                        .at(span)
+                        .help(help),
+                );
             }
         }
     }
@@ -48,7 +64,13 @@ impl Checker<'_> {
         match &self.symbols.all[symbol].state {
             State::Done(typed) => return typed.clone(),
             State::Resolving => {
-                let chain = self.symbols.resolving.iter().skip_while(|&&other| other != symbol).copied().collect::<Vec<_>>();
+                let chain = self
+                    .symbols
+                    .resolving
+                    .iter()
+                    .skip_while(|&&other| other != symbol)
+                    .copied()
+                    .collect::<Vec<_>>();
                 return self.circular(&chain, mention);
             }
             State::Fresh => {}
@@ -63,37 +85,71 @@ impl Checker<'_> {
             Kind::Place { block, members, .. } => self.place_value(block, members, mention),
             Kind::Function(_) => Typed::poison(),
         };
-        let typed = if self.error_count > errors && typed.expr.constant().is_none() && !matches!(typed.expr, Expr::Read(_)) { Typed::poison() } else { typed };
+        let typed = if self.error_count > errors
+            && typed.expr.constant().is_none()
+            && !matches!(typed.expr, Expr::Read(_))
+        {
+            Typed::poison()
+        } else {
+            typed
+        };
         self.symbols.resolving.pop();
         self.symbols.all[symbol].state = State::Done(typed.clone());
         typed
     }
 
     pub(super) fn circular(&mut self, chain: &[usize], mention: Span) -> Typed {
-        let names: Vec<&str> = chain.iter().map(|&symbol| self.symbols.all[symbol].name.text.as_str()).collect();
+        let names: Vec<&str> =
+            chain.iter().map(|&symbol| self.symbols.all[symbol].name.text.as_str()).collect();
         let first = names.first().copied().unwrap_or_default();
-        let path = names.iter().take(8).copied().chain((names.len() > 8).then_some("…")).chain([first]).collect::<Vec<_>>().join(" → ");
+        let path = names
+            .iter()
+            .take(8)
+            .copied()
+            .chain((names.len() > 8).then_some("…"))
+            .chain([first])
+            .collect::<Vec<_>>()
+            .join(" → ");
         let error = Diagnostic::error(format!("`{first}` is defined in terms of itself: {path}"));
-        self.error(error.at(mention).help("give one of them a value that does not need the others"));
+        self.error(
+            error.at(mention).help("give one of them a value that does not need the others"),
+        );
         Typed::poison()
     }
 
-    fn place_value(&mut self, block: &tree::Block, members: Option<std::ops::Range<u32>>, mention: Span) -> Typed {
+    fn place_value(
+        &mut self,
+        block: &tree::Block,
+        members: Option<std::ops::Range<u32>>,
+        mention: Span,
+    ) -> Typed {
         let name = &block.name.text;
         match (block.kind, members) {
             (BlockKind::Source, _) => {
-                let error = Diagnostic::error(format!("`{name}` is a source, which nobody can be sent to and which has no state"));
-                self.error(error.at(mention).help("name a node; `system.arrived` counts all outside arrivals"));
+                let error = Diagnostic::error(format!(
+                    "`{name}` is a source, which nobody can be sent to and which has no state"
+                ));
+                self.error(
+                    error
+                        .at(mention)
+                        .help("name a node; `system.arrived` counts all outside arrivals"),
+                );
                 Typed::poison()
             }
             (_, None) => {
-                let error = Diagnostic::error(format!("the size of an array cannot depend on `{name}`, which is laid out after it"));
+                let error = Diagnostic::error(format!(
+                    "the size of an array cannot depend on `{name}`, which is laid out after it"
+                ));
                 self.error(error.at(mention).help("put the size in a `param`"));
                 Typed::poison()
             }
             (BlockKind::Pool, Some(members)) => Typed::value(f64::from(members.start), Type::Pool),
-            (_, Some(members)) if block.argument.is_none() => Typed::value(f64::from(members.start), Type::Node),
-            (_, Some(members)) => Typed::value(self.table(members.map(f64::from).collect()), list_of(Type::Node)),
+            (_, Some(members)) if block.argument.is_none() => {
+                Typed::value(f64::from(members.start), Type::Node)
+            }
+            (_, Some(members)) => {
+                Typed::value(self.table(members.map(f64::from).collect()), list_of(Type::Node))
+            }
         }
     }
 
@@ -103,24 +159,37 @@ impl Checker<'_> {
             DefinitionKind::Param => ("a parameter", Reads::NOTHING),
             DefinitionKind::Let => ("a `let`", Reads::NOTHING),
             DefinitionKind::Attribute => ("an attribute", Reads::VISIT),
-            DefinitionKind::Var => ("the first value of a `var`", Reads::DRAWS.and(Reads::VARIABLES)),
+            DefinitionKind::Var => {
+                ("the first value of a `var`", Reads::DRAWS.and(Reads::VARIABLES))
+            }
             DefinitionKind::Track => ("a track", Reads::STATE),
             DefinitionKind::Measure => ("a measure", Reads::RESULTS),
         };
         let context = Context { setting: keyword, ..Context::new(what, name.span, reads) };
         let typed = self.within(context, |checker| checker.expr(&definition.value)).0;
         let span = definition.value.span;
-        let is_scalar = is_numeric(&typed.ty) || typed.ty == Type::Text && definition.kind == DefinitionKind::Param;
+        let is_scalar = is_numeric(&typed.ty)
+            || typed.ty == Type::Text && definition.kind == DefinitionKind::Param;
         let typed = match definition.kind {
             DefinitionKind::Let => return typed,
             DefinitionKind::Track => return self.track(name, typed, span),
             _ if is_scalar => typed,
             kind => {
                 let (wanted, help) = match kind {
-                    DefinitionKind::Param => ("a number, a truth value or a string", format!("for any other constant, write `let {} = …`", name.text)),
+                    DefinitionKind::Param => (
+                        "a number, a truth value or a string",
+                        format!("for any other constant, write `let {} = …`", name.text),
+                    ),
                     _ => ("a number", "turn it into one, as in `if … then 1 else 0`".to_owned()),
                 };
-                self.error(Diagnostic::error(format!("{what} is {wanted}, but this is {}", describe(&typed.ty))).at(span).help(help));
+                self.error(
+                    Diagnostic::error(format!(
+                        "{what} is {wanted}, but this is {}",
+                        describe(&typed.ty)
+                    ))
+                    .at(span)
+                    .help(help),
+                );
                 Typed::poison()
             }
         };
@@ -143,27 +212,44 @@ impl Checker<'_> {
     /// An expression from the command line.
     pub(super) fn argument(&mut self, flag: &str, text: &str) -> Option<tree::Expr> {
         let file = self.model.sources.add_argument(flag, text);
-        syntax::parse_expression(text, file).map_err(|errors| errors.into_iter().for_each(|error| self.lack(error, Gap::None))).ok()
+        syntax::parse_expression(text, file)
+            .map_err(|errors| errors.into_iter().for_each(|error| self.lack(error, Gap::None)))
+            .ok()
     }
 
     fn overridden(&mut self, name: &tree::Name, declared: Typed) -> Typed {
-        let Some((_, text)) = self.overrides.params.iter().rfind(|(param, _)| *param == name.text) else { return declared };
+        let Some((_, text)) = self.overrides.params.iter().rfind(|(param, _)| *param == name.text)
+        else {
+            return declared;
+        };
         if declared.ty == Type::Text {
             let unquoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
             return Typed::value(self.string(unquoted.unwrap_or(text)), Type::Text);
         }
-        let Some(value) = self.argument(&format!("--set {}", name.text), text) else { return Typed::poison() };
-        let context = Context { setting: "param", ..Context::new("a parameter", value.span, Reads::NOTHING) };
+        let Some(value) = self.argument(&format!("--set {}", name.text), text) else {
+            return Typed::poison();
+        };
+        let context =
+            Context { setting: "param", ..Context::new("a parameter", value.span, Reads::NOTHING) };
         let given = self.within(context, |checker| checker.expr(&value)).0;
-        let is_switch = declared.ty == Type::Truth && matches!(given.expr.constant(), Some(0.0 | 1.0));
+        let is_switch =
+            declared.ty == Type::Truth && matches!(given.expr.constant(), Some(0.0 | 1.0));
         match unify(&declared.ty, &given.ty) {
             _ if given.is_poison() => given,
             _ if is_switch => Typed { ty: Type::Truth, ..given },
-            Some(ty) if declared.ty != Type::Truth => Typed { ty: if ty == Type::Truth { PLAIN } else { ty }, ..given },
+            Some(ty) if declared.ty != Type::Truth => {
+                Typed { ty: if ty == Type::Truth { PLAIN } else { ty }, ..given }
+            }
             _ => {
                 let (was, is) = (describe(&declared.ty), describe(&given.ty));
-                let error = Diagnostic::error(format!("`{}` is {was}, but is set to {is}", name.text)).at(value.span);
-                self.error(error.label(name.span, "declared here").help("give it a value of the kind that the model does"));
+                let error =
+                    Diagnostic::error(format!("`{}` is {was}, but is set to {is}", name.text))
+                        .at(value.span);
+                self.error(
+                    error
+                        .label(name.span, "declared here")
+                        .help("give it a value of the kind that the model does"),
+                );
                 Typed::poison()
             }
         }

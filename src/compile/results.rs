@@ -6,7 +6,9 @@ use super::types::{PLAIN, Typed};
 use super::unknown::did_you_mean;
 use super::{Checker, either};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Dimension, Expr, Formula, Input, Measure, Metric, PlaceKind, Read, Scope, Staffing, Stat, Type};
+use crate::model::{
+    Dimension, Expr, Formula, Input, Measure, Metric, PlaceKind, Read, Scope, Staffing, Stat, Type,
+};
 use crate::syntax::tree::{self, ExprKind, Name};
 
 impl Checker<'_> {
@@ -36,16 +38,35 @@ impl Checker<'_> {
     }
 
     /// `None` if there is no such result.
-    pub(super) fn result(&mut self, place: u32, class: Option<u16>, name: &str, span: Span) -> Option<Typed> {
-        let metric = Metric::known(&self.model.place(place).kind, class.is_some()).into_iter().find(|metric| metric.to_string() == name)?;
+    pub(super) fn result(
+        &mut self,
+        place: u32,
+        class: Option<u16>,
+        name: &str,
+        span: Span,
+    ) -> Option<Typed> {
+        let metric = Metric::known(&self.model.place(place).kind, class.is_some())
+            .into_iter()
+            .find(|metric| metric.to_string() == name)?;
         if !self.may_read(Reads::RESULTS, span) {
             return Some(Typed::poison());
         }
-        let ty = if metric == Metric::Deadlocked { Type::Truth } else { self.natural(metric.dimension()) };
+        let ty = if metric == Metric::Deadlocked {
+            Type::Truth
+        } else {
+            self.natural(metric.dimension())
+        };
         Some(Typed::new(self.input(Input::Result(Scope { place, class }, metric)), ty))
     }
 
-    pub(super) fn unknown_field(&mut self, kind: &PlaceKind, for_class: bool, name: &str, path: &[&Name], span: Span) -> Option<Typed> {
+    pub(super) fn unknown_field(
+        &mut self,
+        kind: &PlaceKind,
+        for_class: bool,
+        name: &str,
+        path: &[&Name],
+        span: Span,
+    ) -> Option<Typed> {
         let reads = self.context.reads;
         let mut known: Vec<String> = Vec::new();
         if reads.has(Reads::RESULTS) {
@@ -56,7 +77,10 @@ impl Checker<'_> {
         }
         let whole = self.quote(span);
         let owner = whole.strip_suffix(name).unwrap_or(&whole).trim_end_matches('.').to_owned();
-        let longer: Vec<&String> = known.iter().filter(|known| known.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'))).collect();
+        let longer: Vec<&String> = known
+            .iter()
+            .filter(|known| known.strip_prefix(name).is_some_and(|rest| rest.starts_with('.')))
+            .collect();
         let (head, stat) = name.rsplit_once('.').unwrap_or((name, ""));
         let habit = match head {
             "wait" | "waiting" | "wait_time" => "waiting_time",
@@ -66,53 +90,117 @@ impl Checker<'_> {
             "served" => "completed",
             other => other,
         };
-        let habit = [habit, if matches!(stat, "avg" | "average") { "mean" } else if stat == "median" { "p50" } else { stat }].join(".");
+        let habit = [
+            habit,
+            if matches!(stat, "avg" | "average") {
+                "mean"
+            } else if stat == "median" {
+                "p50"
+            } else {
+                stat
+            },
+        ]
+        .join(".");
         let habit = habit.trim_end_matches('.');
         let firsts = known.iter().filter_map(|known| known.split('.').next());
-        let classes = self.model.classes.iter().map(|class| format!("{class}.{}", name.split_once('.').map_or("count", |split| split.1)));
+        let classes = self.model.classes.iter().map(|class| {
+            format!("{class}.{}", name.split_once('.').map_or("count", |split| split.1))
+        });
         let classes: Vec<String> = classes.filter(|_| !for_class).collect();
         let (message, help) = match () {
-            () if name.is_empty() => (format!("`{whole}` is no value by itself"), format!("read one of its fields, such as `{whole}.arrived`")),
-            () if !longer.is_empty() => (format!("`{whole}` needs a statistic"), format!("write {}", either(longer.iter().take(4).map(|name| format!("{owner}.{name}"))))),
-            () if reads.has(Reads::RESULTS) && head.ends_with("_time") && super::aggregates::statistic(stat).is_some() && known.iter().any(|k| k.starts_with(head)) => {
-                (format!("`{whole}` is not among the standard results"), format!("write `{stat} of {head} where node == {owner} and record_type == \"service\"`"))
+            () if name.is_empty() => (
+                format!("`{whole}` is no value by itself"),
+                format!("read one of its fields, such as `{whole}.arrived`"),
+            ),
+            () if !longer.is_empty() => (
+                format!("`{whole}` needs a statistic"),
+                format!(
+                    "write {}",
+                    either(longer.iter().take(4).map(|name| format!("{owner}.{name}")))
+                ),
+            ),
+            () if reads.has(Reads::RESULTS)
+                && head.ends_with("_time")
+                && super::aggregates::statistic(stat).is_some()
+                && known.iter().any(|k| k.starts_with(head)) =>
+            {
+                (
+                    format!("`{whole}` is not among the standard results"),
+                    format!(
+                        "write `{stat} of {head} where node == {owner} and record_type == \"service\"`"
+                    ),
+                )
             }
             () => {
-                let near = did_you_mean(habit, known.iter().chain(&classes).map(String::as_str).chain(firsts.clone()));
+                let near = did_you_mean(
+                    habit,
+                    known.iter().chain(&classes).map(String::as_str).chain(firsts.clone()),
+                );
                 let mut all: Vec<&str> = firsts.collect();
                 all.dedup();
-                (format!("`{owner}` has no `{name}`"), near.unwrap_or_else(|| format!("here it has {}", either(all).replace(" or ", " and "))))
+                (
+                    format!("`{owner}` has no `{name}`"),
+                    near.unwrap_or_else(|| {
+                        format!("here it has {}", either(all).replace(" or ", " and "))
+                    }),
+                )
             }
         };
-        let place = path.first().zip(path.last()).map_or(span, |(first, last)| first.span.to(last.span));
+        let place =
+            path.first().zip(path.last()).map_or(span, |(first, last)| first.span.to(last.span));
         self.error(Diagnostic::error(message).at(place).help(help));
         None
     }
 
-    pub(super) fn track_result(&mut self, symbol: usize, path: &[&Name], span: Span) -> Option<Typed> {
+    pub(super) fn track_result(
+        &mut self,
+        symbol: usize,
+        path: &[&Name],
+        span: Span,
+    ) -> Option<Typed> {
         self.may_read(Reads::RESULTS, span).then_some(())?;
         let (name, track) = (self.symbols.all[symbol].name, self.resolve(symbol, span));
         let index = track.expr.constant()? as u32;
         let stat = match path {
-            [stat] if !matches!(track.ty, Type::List(_)) => [Stat::Mean, Stat::Max].into_iter().find(|known| known.to_string() == stat.text),
+            [stat] if !matches!(track.ty, Type::List(_)) => {
+                [Stat::Mean, Stat::Max].into_iter().find(|known| known.to_string() == stat.text)
+            }
             _ => None,
         };
         if stat.is_none() {
-            let error = Diagnostic::error(format!("the track `{}` has no `{}`", name.text, path[0].text)).at(span);
+            let error =
+                Diagnostic::error(format!("the track `{}` has no `{}`", name.text, path[0].text))
+                    .at(span);
             self.error(error.help("a track of a number or a truth value has `.mean` and `.max`; one of a list has neither"));
         }
         Some(Typed::new(self.input(Input::Track(index, stat?)), Type::Number(track.dimension())))
     }
 
     /// `N.server[2].utilisation`, where `servers` is `N.server`.
-    pub(super) fn server_result(&mut self, servers: &tree::Expr, id: &tree::Expr, path: &[&Name], span: Span) -> Option<Typed> {
+    pub(super) fn server_result(
+        &mut self,
+        servers: &tree::Expr,
+        id: &tree::Expr,
+        path: &[&Name],
+        span: Span,
+    ) -> Option<Typed> {
         let ExprKind::Field(node, _) = &servers.kind else { return None };
         self.may_read(Reads::RESULTS, span).then_some(())?;
         let context = Context::new("a server's number", id.span, Reads::NOTHING);
-        let (node, id) = self.within(context, |checker| (checker.expr(node), checker.number(id, "a server's number"))).0;
+        let (node, id) = self
+            .within(context, |checker| {
+                (checker.expr(node), checker.number(id, "a server's number"))
+            })
+            .0;
         let (place, id) = (node.expr.constant()?, id.expr.constant()?);
-        if node.ty != Type::Node || place < 0.0 || !matches!(path, [name] if name.text == "utilisation") || id < 1.0 || id.fract() != 0.0 {
-            let error = Diagnostic::error("the one result of a single server is its utilisation").at(span);
+        if node.ty != Type::Node
+            || place < 0.0
+            || !matches!(path, [name] if name.text == "utilisation")
+            || id < 1.0
+            || id.fract() != 0.0
+        {
+            let error =
+                Diagnostic::error("the one result of a single server is its utilisation").at(span);
             self.error(error.help("write `NODE.server[1].utilisation`, counting from 1"));
             return None;
         }
@@ -131,14 +219,29 @@ impl Checker<'_> {
         for (node, id) in self.model.outputs.servers.clone() {
             let place = self.model.place(node);
             let complaint = match place.spec.staffing {
-                Staffing::Fixed(servers) if place.spec.has_server_ids() && f64::from(id) <= servers => continue,
-                Staffing::Fixed(servers) if place.spec.has_server_ids() => format!("has {servers} servers, so no server {id}"),
+                Staffing::Fixed(servers)
+                    if place.spec.has_server_ids() && f64::from(id) <= servers =>
+                {
+                    continue;
+                }
+                Staffing::Fixed(servers) if place.spec.has_server_ids() => {
+                    format!("has {servers} servers, so no server {id}")
+                }
                 _ => "has no fixed crew of servers that can be told apart".to_owned(),
             };
             let name = format!("{}.server[{id}].utilisation", place.name);
-            let span = self.model.outputs.extras.iter().find(|extra| extra.name == name).map_or(place.span, |extra| extra.span);
+            let span = self
+                .model
+                .outputs
+                .extras
+                .iter()
+                .find(|extra| extra.name == name)
+                .map_or(place.span, |extra| extra.span);
             let error = Diagnostic::error(format!("`{}` {complaint}", place.name)).at(span);
-            self.error(error.help(format!("use `{}.utilisation`; `:servers` in the REPL shows each server of any crew", place.name)));
+            self.error(error.help(format!(
+                "use `{}.utilisation`; `:servers` in the REPL shows each server of any crew",
+                place.name
+            )));
         }
     }
 }

@@ -54,7 +54,9 @@ pub(crate) fn find(block: BlockKind, name: &str) -> Option<&'static Setting> {
 /// The block that one of this kind stands in, or `None` for the top of the file.
 pub(super) fn home_of(block: BlockKind) -> Option<BlockKind> {
     match block {
-        BlockKind::Node | BlockKind::Source | BlockKind::Pool | BlockKind::Every => Some(BlockKind::Network),
+        BlockKind::Node | BlockKind::Source | BlockKind::Pool | BlockKind::Every => {
+            Some(BlockKind::Network)
+        }
         BlockKind::On => Some(BlockKind::Node),
         BlockKind::Network | BlockKind::Class | BlockKind::Run => None,
     }

@@ -52,19 +52,37 @@ impl Checker<'_> {
         for item in &block.items {
             match &item.kind {
                 ItemKind::Setting(setting) => match self.line(setting, block.kind) {
-                    Some(line) => match sheet.lines.iter().find(|earlier| earlier.info.name == line.info.name && earlier.class == line.class) {
+                    Some(line) => match sheet.lines.iter().find(|earlier| {
+                        earlier.info.name == line.info.name && earlier.class == line.class
+                    }) {
                         Some(first) => self.repeated(line.info.name, line.span, first.span),
                         None => sheet.lines.push(line),
                     },
                     None => sheet.has_strays = true,
                 },
-                ItemKind::Block(hook) if hook.kind == BlockKind::On && block.kind == BlockKind::Node => {
-                    match MOMENTS.iter().position(|moment| *moment == hook.name.text).map(|moment| sheet.hooks[moment].replace(hook)) {
-                        Some(Some(first)) => self.repeated(&format!("on {}", hook.name.text), hook.name.span, first.name.span),
+                ItemKind::Block(hook)
+                    if hook.kind == BlockKind::On && block.kind == BlockKind::Node =>
+                {
+                    match MOMENTS
+                        .iter()
+                        .position(|moment| *moment == hook.name.text)
+                        .map(|moment| sheet.hooks[moment].replace(hook))
+                    {
+                        Some(Some(first)) => self.repeated(
+                            &format!("on {}", hook.name.text),
+                            hook.name.span,
+                            first.name.span,
+                        ),
                         Some(None) => {}
                         None => {
-                            let error = Diagnostic::error(format!("there is no moment `{}`", hook.name.text)).at(hook.name.span);
-                            self.error(error.help(format!("write `on` and one of {}", either(MOMENTS))));
+                            let error = Diagnostic::error(format!(
+                                "there is no moment `{}`",
+                                hook.name.text
+                            ))
+                            .at(hook.name.span);
+                            self.error(
+                                error.help(format!("write `on` and one of {}", either(MOMENTS))),
+                            );
                         }
                     }
                 }
@@ -83,7 +101,8 @@ impl Checker<'_> {
     fn line<'t>(&mut self, setting: &'t tree::Setting, block: BlockKind) -> Option<Line<'t>> {
         let name = &setting.name;
         if let Some(owner) = &setting.owner {
-            let error = Diagnostic::error(format!("`{}.{}` is no setting", owner.text, name.text)).at(owner.span.to(name.span));
+            let error = Diagnostic::error(format!("`{}.{}` is no setting", owner.text, name.text))
+                .at(owner.span.to(name.span));
             self.error(error.help("an assignment stands in a block such as `on arrival { … }`"));
             return None;
         }
@@ -93,10 +112,18 @@ impl Checker<'_> {
         };
         let class = match &setting.class {
             Some(class) if !info.takes_class => {
-                let error = Diagnostic::error(format!("`{}` is the same for every class, and takes no `for`", name.text)).at(class.span);
+                let error = Diagnostic::error(format!(
+                    "`{}` is the same for every class, and takes no `for`",
+                    name.text
+                ))
+                .at(class.span);
                 let help = match info.name {
-                    "servers" => "to give a class servers of its own, make a `pool` and write `uses for CLASS = POOL`",
-                    "waiting_room" => "to turn one class away sooner, write `baulk for CLASS = here.queue >= N`",
+                    "servers" => {
+                        "to give a class servers of its own, make a `pool` and write `uses for CLASS = POOL`"
+                    }
+                    "waiting_room" => {
+                        "to turn one class away sooner, write `baulk for CLASS = here.queue >= N`"
+                    }
                     _ => "leave out the `for`",
                 };
                 self.error(error.help(help));
@@ -109,7 +136,8 @@ impl Checker<'_> {
     }
 
     fn class_named(&mut self, name: &Name) -> Option<u16> {
-        if let Some(symbol) = self.symbols.find(&name.text).map(|symbol| &mut self.symbols.all[symbol])
+        if let Some(symbol) =
+            self.symbols.find(&name.text).map(|symbol| &mut self.symbols.all[symbol])
             && let Kind::Class(class) = symbol.kind
         {
             symbol.is_used = true;
@@ -117,7 +145,10 @@ impl Checker<'_> {
         }
         let help = did_you_mean(&name.text, self.model.classes.iter().map(String::as_str));
         let help = help.unwrap_or_else(|| format!("declare it at the top: `class {}`", name.text));
-        self.lack(Diagnostic::error(format!("unknown class `{}`", name.text)).at(name.span).help(help), Gap::Part);
+        self.lack(
+            Diagnostic::error(format!("unknown class `{}`", name.text)).at(name.span).help(help),
+            Gap::Part,
+        );
         None
     }
 }

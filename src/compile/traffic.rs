@@ -4,11 +4,13 @@
 //! NaN, which spreads to all that lies downstream of it. Customers with a route flow apart from the
 //! others, since they ignore `next`.
 
+use super::Checker;
 use super::averages::{Outcome, Viewpoint, schedule_average};
 use super::reach::sources;
-use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Discipline, Load, Model, Recovery, Rules, Setting, Spec, Staffing, Timing, lists, short};
+use crate::model::{
+    Discipline, Load, Model, Recovery, Rules, Setting, Spec, Staffing, Timing, lists, rounded,
+};
 use std::collections::HashMap;
 
 /// How many steps of arithmetic the equations may take before the loads count as unknown.
@@ -28,7 +30,9 @@ struct Flows<'m> {
 
 /// Whether some who come to a node do not go on from it as the served do.
 fn leaks(spec: &Spec, rules: &Rules) -> bool {
-    [&rules.baulk, &rules.patience, &rules.timeout, &rules.change_after].iter().any(|setting| setting.is_some())
+    [&rules.baulk, &rules.patience, &rules.timeout, &rules.change_after]
+        .iter()
+        .any(|setting| setting.is_some())
         || spec.waiting_room.is_some()
         || [spec.preempt, spec.shift_end].contains(&Some(Recovery::Reroute))
 }
@@ -41,7 +45,9 @@ impl Flows<'_> {
     /// `None` for a way out.
     fn vertex(&mut self, outcome: Outcome, class: usize) -> Option<u32> {
         let table = match outcome {
-            Outcome::Value(node) => return (node >= 0.0).then(|| (node as usize * self.classes + class) as u32),
+            Outcome::Value(node) => {
+                return (node >= 0.0).then(|| (node as usize * self.classes + class) as u32);
+            }
             Outcome::AnyOf(table) => table,
         };
         if let Some(&vertex) = self.lists.get(&(table, class)) {
@@ -69,12 +75,25 @@ impl Flows<'_> {
     /// Everywhere that a setting may send a customer.
     fn possible(&self, way: &Setting) -> Vec<Outcome> {
         let (mut found, mut deeper) = (Vec::new(), Vec::new());
-        sources(&way.expr, u32::from(way.name == "route"), &mut HashMap::new(), &mut |value, depth| deeper.push((value, depth)));
+        sources(
+            &way.expr,
+            u32::from(way.name == "route"),
+            &mut HashMap::new(),
+            &mut |value, depth| deeper.push((value, depth)),
+        );
         while let Some((value, depth)) = deeper.pop() {
-            match (depth, lists::table_index(value).filter(|&table| table < self.model.tables.len())) {
+            match (
+                depth,
+                lists::table_index(value).filter(|&table| table < self.model.tables.len()),
+            ) {
                 (0, _) => found.push(Outcome::Value(value)),
                 (1, table) => found.extend(table.map(Outcome::AnyOf)),
-                (_, table) => deeper.extend(table.iter().flat_map(|&table| self.model.tables[table].iter()).map(|&list| (list, depth - 1))),
+                (_, table) => deeper.extend(
+                    table
+                        .iter()
+                        .flat_map(|&table| self.model.tables[table].iter())
+                        .map(|&list| (list, depth - 1)),
+                ),
             }
         }
         found
@@ -83,17 +102,23 @@ impl Flows<'_> {
     fn send(&mut self, from: Option<u32>, way: &Option<Setting>, class: usize, amount: f64) {
         let Some(way) = way else { return };
         let mut outcomes = Vec::new();
-        if amount.is_nan() || self.view(class).outcomes(&way.expr, amount, &mut outcomes).is_none() {
+        if amount.is_nan() || self.view(class).outcomes(&way.expr, amount, &mut outcomes).is_none()
+        {
             outcomes = self.possible(way).into_iter().map(|outcome| (outcome, f64::NAN)).collect();
         }
-        outcomes.into_iter().filter(|outcome| outcome.1 != 0.0).for_each(|(to, amount)| self.feed(from, to, class, amount));
+        outcomes
+            .into_iter()
+            .filter(|outcome| outcome.1 != 0.0)
+            .for_each(|(to, amount)| self.feed(from, to, class, amount));
     }
 
     /// The classes that a setting gives, with their shares; without it, `class` itself.
     fn classes(&self, setting: &Option<Setting>, class: usize) -> Vec<(usize, f64)> {
         match setting.as_ref().map(|setting| self.view(class).values(&setting.expr)) {
             None => vec![(class, 1.0)],
-            Some(Some(values)) => values.into_iter().map(|(class, share)| (class as usize, share)).collect(),
+            Some(Some(values)) => {
+                values.into_iter().map(|(class, share)| (class as usize, share)).collect()
+            }
             Some(None) => (0..self.classes).map(|class| (class, f64::NAN)).collect(),
         }
     }
@@ -108,7 +133,9 @@ impl Flows<'_> {
         for way in [&rules.overflow_to, &rules.baulk_to, &rules.renege_to, &rules.reroute_to] {
             self.send(from, way, class, f64::NAN);
         }
-        for (new, _) in self.classes(&rules.change_to, class).into_iter().filter(|new| new.0 != class) {
+        for (new, _) in
+            self.classes(&rules.change_to, class).into_iter().filter(|new| new.0 != class)
+        {
             self.feed(from, Outcome::Value(node as f64), new, f64::NAN);
         }
     }
@@ -125,12 +152,17 @@ impl Flows<'_> {
                 Timing::Initial => Some(0.0),
                 Timing::Dates => None,
             };
-            let size = arrival.batch.as_ref().map_or(Some(1.0), |batch| view.mean_duration(&batch.expr));
+            let size =
+                arrival.batch.as_ref().map_or(Some(1.0), |batch| view.mean_duration(&batch.expr));
             let rate = rate.zip(size).map_or(f64::NAN, |(rate, size)| rate * size);
-            for (class, share) in self.classes(&arrival.class_setting, arrival.class.map_or(0, usize::from)) {
+            for (class, share) in
+                self.classes(&arrival.class_setting, arrival.class.map_or(0, usize::from))
+            {
                 match &spec.rules[class].route {
                     Some(route) => self.follow(route, class, rate * share),
-                    None if place < model.nodes as usize => self.feed(None, Outcome::Value(place as f64), class, rate * share),
+                    None if place < model.nodes as usize => {
+                        self.feed(None, Outcome::Value(place as f64), class, rate * share)
+                    }
                     None => self.send(None, &spec.rules[class].next, class, rate * share),
                 }
             }
@@ -140,10 +172,14 @@ impl Flows<'_> {
     fn follow(&mut self, route: &Setting, class: usize, rate: f64) {
         let model = self.model;
         let routes = self.view(class).values(&route.expr).map(|routes| {
-            let steps = |(list, share): (f64, f64)| Some((Outcome::AnyOf(lists::table_index(list)?), share));
+            let steps = |(list, share): (f64, f64)| {
+                Some((Outcome::AnyOf(lists::table_index(list)?), share))
+            };
             routes.into_iter().filter_map(steps).collect()
         });
-        let routes: Vec<(Outcome, f64)> = routes.unwrap_or_else(|| self.possible(route).into_iter().map(|steps| (steps, f64::NAN)).collect());
+        let routes: Vec<(Outcome, f64)> = routes.unwrap_or_else(|| {
+            self.possible(route).into_iter().map(|steps| (steps, f64::NAN)).collect()
+        });
         for (steps, share) in routes {
             let steps = match &steps {
                 Outcome::Value(node) => std::slice::from_ref(node),
@@ -151,7 +187,12 @@ impl Flows<'_> {
             };
             let (mut flow, mut class) = (rate * share, Some(class));
             self.budget = self.budget.saturating_sub(steps.len() * self.classes);
-            for node in steps.iter().take_while(|&&node| node >= 0.0 && self.budget > 0).map(|&node| node as usize).collect::<Vec<_>>() {
+            for node in steps
+                .iter()
+                .take_while(|&&node| node >= 0.0 && self.budget > 0)
+                .map(|&node| node as usize)
+                .collect::<Vec<_>>()
+            {
                 let spec = &model.places[node].spec;
                 let classes = class.map_or(0..self.classes, |class| class..class + 1);
                 classes.clone().for_each(|class| self.routed[node * self.classes + class] += flow);
@@ -160,7 +201,12 @@ impl Flows<'_> {
                     classes.for_each(|class| self.spill(node, class));
                     flow = f64::NAN;
                 }
-                class = match class.map(|class| (self.classes(&spec.rules[class].becomes, class), spec.rules[class].change_to.is_none())) {
+                class = match class.map(|class| {
+                    (
+                        self.classes(&spec.rules[class].becomes, class),
+                        spec.rules[class].change_to.is_none(),
+                    )
+                }) {
                     Some((new, true)) if new.len() == 1 && !share.is_nan() => Some(new[0].0),
                     _ => None,
                 };
@@ -180,14 +226,19 @@ impl Flows<'_> {
     fn order(&self) -> Vec<u32> {
         let (mut order, mut is_seen) = (Vec::new(), vec![false; self.outside.len()]);
         for root in 0..self.outside.len() as u32 {
-            let mut stack = Vec::from_iter((!std::mem::replace(&mut is_seen[root as usize], true)).then_some((root, 0)));
+            let mut stack = Vec::from_iter(
+                (!std::mem::replace(&mut is_seen[root as usize], true)).then_some((root, 0)),
+            );
             while let Some((vertex, next)) = stack.pop() {
                 let Some(&(feeder, _)) = self.feeders[vertex as usize].get(next) else {
                     order.push(vertex);
                     continue;
                 };
                 stack.push((vertex, next + 1));
-                stack.extend((!std::mem::replace(&mut is_seen[feeder as usize], true)).then_some((feeder, 0)));
+                stack.extend(
+                    (!std::mem::replace(&mut is_seen[feeder as usize], true))
+                        .then_some((feeder, 0)),
+                );
             }
         }
         order
@@ -196,21 +247,29 @@ impl Flows<'_> {
     /// By Gauss and Seidel's sweeps. A flow that has not settled in time is unknown.
     fn solve(&self) -> Vec<f64> {
         let (order, size) = (self.order(), self.outside.len());
-        let sweeps = (BUDGET / (size + self.feeders.iter().map(Vec::len).sum::<usize>()).max(1)).clamp(50, 200_000);
+        let sweeps = (BUDGET / (size + self.feeders.iter().map(Vec::len).sum::<usize>()).max(1))
+            .clamp(50, 200_000);
         let (mut flows, mut is_moving) = (vec![0.0f64; size], vec![true; size]);
         for _ in 0..sweeps {
             for &vertex in &order {
                 let vertex = vertex as usize;
-                let fed = self.feeders[vertex].iter().filter(|feeder| flows[feeder.0 as usize] != 0.0);
-                let flow = self.outside[vertex] + fed.map(|&(from, share)| flows[from as usize] * share).sum::<f64>();
-                is_moving[vertex] = (flow - flows[vertex]).abs() > 1e-14 * flow || flow.is_nan() != flows[vertex].is_nan();
+                let fed =
+                    self.feeders[vertex].iter().filter(|feeder| flows[feeder.0 as usize] != 0.0);
+                let flow = self.outside[vertex]
+                    + fed.map(|&(from, share)| flows[from as usize] * share).sum::<f64>();
+                is_moving[vertex] = (flow - flows[vertex]).abs() > 1e-14 * flow
+                    || flow.is_nan() != flows[vertex].is_nan();
                 flows[vertex] = flow;
             }
             if !is_moving.contains(&true) {
                 break;
             }
         }
-        flows.iter().zip(is_moving).map(|(&flow, is_moving)| if is_moving { f64::NAN } else { flow }).collect()
+        flows
+            .iter()
+            .zip(is_moving)
+            .map(|(&flow, is_moving)| if is_moving { f64::NAN } else { flow })
+            .collect()
     }
 }
 
@@ -219,11 +278,15 @@ fn capacity(spec: &Spec, model: &Model) -> Option<f64> {
     let view = Viewpoint { model, class: 0 };
     let servers = match &spec.staffing {
         Staffing::Fixed(servers) => *servers,
-        Staffing::Shifts(schedule) => schedule_average(&model.schedules[*schedule as usize], model.plan.until)?,
+        Staffing::Shifts(schedule) => {
+            schedule_average(&model.schedules[*schedule as usize], model.plan.until)?
+        }
         _ => return None,
     };
     let up = match &spec.breakdowns {
-        Some([uptime, repair]) => 1.0 / (1.0 + view.mean_duration(&repair.expr)? / view.mean_duration(&uptime.expr)?),
+        Some([uptime, repair]) => {
+            1.0 / (1.0 + view.mean_duration(&repair.expr)? / view.mean_duration(&uptime.expr)?)
+        }
         None => 1.0,
     };
     Some(match spec.discipline {
@@ -238,7 +301,15 @@ impl Checker<'_> {
         let model = &self.model;
         let (nodes, classes) = (model.nodes as usize, model.classes.len().max(1));
         let size = nodes * classes;
-        let mut flows = Flows { model, classes, outside: vec![0.0; size], feeders: vec![Vec::new(); size], lists: HashMap::new(), routed: vec![0.0; size], budget: BUDGET };
+        let mut flows = Flows {
+            model,
+            classes,
+            outside: vec![0.0; size],
+            feeders: vec![Vec::new(); size],
+            lists: HashMap::new(),
+            routed: vec![0.0; size],
+            budget: BUDGET,
+        };
         (0..size).for_each(|vertex| flows.connect(vertex / classes, vertex % classes));
         (0..model.places.len()).for_each(|place| flows.enter(place));
         let solved = if flows.budget > 0 { flows.solve() } else { vec![f64::NAN; size] };
@@ -246,25 +317,54 @@ impl Checker<'_> {
         let mut totals = vec![(0.0, 0.0, false); nodes + model.pools as usize];
         let mut unserved = Vec::new();
         for vertex in (0..size).filter(|&vertex| solved[vertex] + flows.routed[vertex] != 0.0) {
-            let (node, class, rate) = (vertex / classes, vertex % classes, solved[vertex] + flows.routed[vertex]);
+            let (node, class, rate) =
+                (vertex / classes, vertex % classes, solved[vertex] + flows.routed[vertex]);
             let (spec, view) = (&model.places[node].spec, flows.view(class));
             let rules = &spec.rules[class];
             if rules.service.is_none() && rate > 0.0 && !leaks(spec, rules) {
                 unserved.push((node, class));
             }
-            let mean = |setting: &Option<Setting>| setting.as_ref().map_or(Some(0.0), |setting| view.mean_duration(&setting.expr)).unwrap_or(f64::NAN);
+            let mean = |setting: &Option<Setting>| {
+                setting
+                    .as_ref()
+                    .map_or(Some(0.0), |setting| view.mean_duration(&setting.expr))
+                    .unwrap_or(f64::NAN)
+            };
             let time = mean(&rules.service) + mean(&rules.cleanup);
-            let pools = rules.pools().map(|pool| (pool as usize, rules.uses_first_free || rules.holds.contains(&pool) || spec.batch.is_some() || spec.is_sharing()));
+            let pools = rules.pools().map(|pool| {
+                (
+                    pool as usize,
+                    rules.uses_first_free
+                        || rules.holds.contains(&pool)
+                        || spec.batch.is_some()
+                        || spec.is_sharing(),
+                )
+            });
             for (place, is_unknown) in [(node, false)].into_iter().chain(pools) {
                 let total = &mut totals[place];
-                *total = (total.0 + rate, total.1 + if is_unknown { f64::NAN } else { rate * time }, total.2 || leaks(spec, rules));
+                *total = (
+                    total.0 + rate,
+                    total.1 + if is_unknown { f64::NAN } else { rate * time },
+                    total.2 || leaks(spec, rules),
+                );
             }
         }
         let mut overloads = Vec::new();
         let mut loads = Vec::new();
         for (&(rate, work, is_limited), node) in totals.iter().zip(0..) {
-            let servers = capacity(&model.place(node).spec, model).filter(|_| rate > 0.0 && !work.is_nan());
-            let Some(load) = servers.map(|servers| Load { node, arrival_rate: rate, mean_service: work / rate, servers }).filter(|load| !load.load().is_nan()) else { continue };
+            let servers =
+                capacity(&model.place(node).spec, model).filter(|_| rate > 0.0 && !work.is_nan());
+            let Some(load) = servers
+                .map(|servers| Load {
+                    node,
+                    arrival_rate: rate,
+                    mean_service: work / rate,
+                    servers,
+                })
+                .filter(|load| !load.load().is_nan())
+            else {
+                continue;
+            };
             overloads.extend(Some(load).filter(|load| load.load() > 1.0 - 1e-9 && !is_limited));
             loads.push(load);
         }
@@ -273,16 +373,28 @@ impl Checker<'_> {
         overloads.into_iter().for_each(|load| self.warn_of_load(load));
         for (node, class) in unserved {
             let (place, class) = (&self.model.places[node], self.model.class_name(class as u16));
-            let error = Diagnostic::error(format!("customers of class `{class}` come to `{}`, which has no `service` for them", place.name));
-            self.lack(error.at(place.span).help(format!("add `service for {class} = …`, or a plain `service = …` for all other classes")), super::Gap::Part);
+            let error = Diagnostic::error(format!(
+                "customers of class `{class}` come to `{}`, which has no `service` for them",
+                place.name
+            ));
+            self.lack(
+                error.at(place.span).help(format!(
+                    "add `service for {class} = …`, or a plain `service = …` for all other classes"
+                )),
+                super::Gap::Part,
+            );
         }
     }
 
     fn warn_of_load(&mut self, load: Load) {
         let place = self.model.place(load.node);
-        let round = |x: f64| short(format!("{x:.3e}").parse().unwrap_or(x));
+        let round = |x: f64| rounded(x, 4);
         let work = load.arrival_rate * load.mean_service;
-        let message = format!("`{}` has a load of {}, so its queue has no steady state", place.name, round(load.load()));
+        let message = format!(
+            "`{}` has a load of {}, so its queue has no steady state",
+            place.name,
+            round(load.load())
+        );
         let help = format!(
             "its work needs {} servers on average and it has {}: add `servers`, shorten `service`, or limit the queue with `waiting_room` or `patience`",
             round(work),

@@ -73,7 +73,8 @@ pub(super) fn common(a: Dimension, b: Dimension) -> Option<Dimension> {
 pub(super) fn product(a: Dimension, b: Dimension, sign: i8) -> Dimension {
     let power = a.power.saturating_add(b.power.saturating_mul(sign));
     let is_written = |d: Dimension| d.power == 0 || d.certainty == Certainty::Written;
-    let certainty = if is_written(a) && is_written(b) { Certainty::Written } else { Certainty::Guessed };
+    let certainty =
+        if is_written(a) && is_written(b) { Certainty::Written } else { Certainty::Guessed };
     if power == 0 { Dimension::PLAIN } else { Dimension { power, certainty } }
 }
 
@@ -82,7 +83,9 @@ pub(super) fn unify(a: &Type, b: &Type) -> Option<Type> {
     Some(match (a, b) {
         (Type::Unknown, other) | (other, Type::Unknown) => other.clone(),
         (Type::Number(a), Type::Number(b)) => Type::Number(common(*a, *b)?),
-        (number @ Type::Number(_), Type::Truth) | (Type::Truth, number @ Type::Number(_)) => number.clone(),
+        (number @ Type::Number(_), Type::Truth) | (Type::Truth, number @ Type::Number(_)) => {
+            number.clone()
+        }
         (Type::Node, Type::Fork) | (Type::Fork, Type::Node) => Type::Fork,
         (Type::List(a), Type::List(b)) => list_of(unify(a, b)?),
         (Type::Route, Type::List(element)) | (Type::List(element), Type::Route) => {
@@ -96,8 +99,12 @@ fn noun(ty: &Type) -> [&'static str; 2] {
     match ty {
         Type::Number(Dimension { power: 1, .. }) => ["a time", "times"],
         Type::Number(Dimension { power: -1, .. }) => ["a rate", "rates"],
-        Type::Number(Dimension { power: 2.., .. }) => ["a time multiplied by a time", "times multiplied by times"],
-        Type::Number(Dimension { power: ..-1, .. }) => ["a rate divided by a time", "rates divided by times"],
+        Type::Number(Dimension { power: 2.., .. }) => {
+            ["a time multiplied by a time", "times multiplied by times"]
+        }
+        Type::Number(Dimension { power: ..-1, .. }) => {
+            ["a rate divided by a time", "rates divided by times"]
+        }
         Type::Number(_) => ["a number", "numbers"],
         Type::Truth => ["true or false", "truth values"],
         Type::Text => ["a string", "strings"],
@@ -114,7 +121,9 @@ fn noun(ty: &Type) -> [&'static str; 2] {
 /// As it follows "this is".
 pub(super) fn describe(ty: &Type) -> String {
     match ty {
-        Type::List(element) if **element != Type::Unknown => format!("a list of {}", noun(element)[1]),
+        Type::List(element) if **element != Type::Unknown => {
+            format!("a list of {}", noun(element)[1])
+        }
         _ => noun(ty)[0].to_owned(),
     }
 }

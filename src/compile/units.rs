@@ -16,7 +16,10 @@ pub(crate) const UNITS: [(TimeUnit, Option<&str>); 7] = [
 /// Any way of writing a unit after a number.
 pub(super) fn unit(word: &str) -> Option<TimeUnit> {
     let singular = word.strip_suffix('s').unwrap_or(word);
-    UNITS.iter().find(|(unit, short)| *short == Some(word) || unit.name == singular).map(|found| found.0)
+    UNITS
+        .iter()
+        .find(|(unit, short)| *short == Some(word) || unit.name == singular)
+        .map(|found| found.0)
 }
 
 /// A long singular word, which is also a constant.

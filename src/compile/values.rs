@@ -11,7 +11,13 @@ use crate::model::{Dimension, Expr, Form, Read, Sampler, Setting, Type, key_of, 
 use crate::syntax::tree::{self, Argument, ExprKind};
 use std::sync::Arc;
 
-pub(super) fn make_setting(name: &'static str, key: &str, expr: Arc<Expr>, span: Span, streams: &mut Vec<u64>) -> Setting {
+pub(super) fn make_setting(
+    name: &'static str,
+    key: &str,
+    expr: Arc<Expr>,
+    span: Span,
+    streams: &mut Vec<u64>,
+) -> Setting {
     let form = match &*expr {
         Expr::Const(value) => Form::Const(*value),
         Expr::Draw(draw) => match (draw.sampler, &draw.limits) {
@@ -39,20 +45,38 @@ pub(super) fn out_of_range(wants: Wants, value: f64) -> Option<&'static str> {
         Wants::Count => (value >= 0.0 && is_whole, "a whole number, 0 or more"),
         Wants::Several => ((1.0..=9e15).contains(&value) && is_whole, "a whole number, 1 or more"),
         Wants::Probability => ((0.0..=1.0).contains(&value), "a probability, from 0 to 1"),
-        Wants::Fraction => (value > 0.0 && value < 1.0, "a share between 0 and 1, such as 0.95 for 95%"),
+        Wants::Fraction => {
+            (value > 0.0 && value < 1.0, "a share between 0 and 1, such as 0.95 for 95%")
+        }
         _ => (true, ""),
     };
     (!holds).then_some(rule)
 }
 
 impl Checker<'_> {
-    pub(super) fn global_setting(&mut self, name: &'static str, key: &str, expr: Expr, span: Span) -> Setting {
+    pub(super) fn global_setting(
+        &mut self,
+        name: &'static str,
+        key: &str,
+        expr: Expr,
+        span: Span,
+    ) -> Setting {
         make_setting(name, key, Arc::new(expr), span, &mut self.symbols.streams)
     }
 
     /// Does `work` in the context of a setting of `site`.
-    pub(super) fn at_site<T>(&mut self, line: Line, reads: Reads, site: &mut Site, work: impl FnOnce(&mut Self) -> T) -> T {
-        let context = Context { setting: line.info.name, here: site.here, ..Context::new(format!("`{}`", line.info.name), line.span, reads) };
+    pub(super) fn at_site<T>(
+        &mut self,
+        line: Line,
+        reads: Reads,
+        site: &mut Site,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let context = Context {
+            setting: line.info.name,
+            here: site.here,
+            ..Context::new(format!("`{}`", line.info.name), line.span, reads)
+        };
         let (result, context) = self.within(context, work);
         site.is_personal |= context.is_personal;
         result
@@ -60,18 +84,31 @@ impl Checker<'_> {
 
     pub(super) fn value_of(&mut self, line: Line, site: &mut Site) -> Typed {
         let example = format!("{} = {}", line.info.name, line.info.example);
-        self.at_site(line, line.info.reads, site, |checker| checker.wanted(line.value, line.info.wants, &example))
+        self.at_site(line, line.info.reads, site, |checker| {
+            checker.wanted(line.value, line.info.wants, &example)
+        })
     }
 
     /// A setting with one stream, for its line's class or for all.
     pub(super) fn setting_of(&mut self, line: Line, site: &mut Site) -> Setting {
         let expr = Arc::new(self.value_of(line, site).expr);
-        make_setting(line.info.name, line.class.map_or("", |class| self.model.class_name(class)), expr, line.value.span, &mut site.streams)
+        make_setting(
+            line.info.name,
+            line.class.map_or("", |class| self.model.class_name(class)),
+            expr,
+            line.value.span,
+            &mut site.streams,
+        )
     }
 
     /// A constant that belongs to no node. `what` names it in messages.
     pub(super) fn constant(&mut self, tree: &tree::Expr, what: &str, wants: Wants) -> Option<f64> {
-        self.within(Context::new(what, tree.span, Reads::NOTHING), |checker| checker.wanted(tree, wants, "")).0.expr.constant()
+        self.within(Context::new(what, tree.span, Reads::NOTHING), |checker| {
+            checker.wanted(tree, wants, "")
+        })
+        .0
+        .expr
+        .constant()
     }
 
     /// Compiles a value in the current context. `example` shows a right one, if it is not empty.
@@ -82,41 +119,73 @@ impl Checker<'_> {
             _ => self.expr(tree),
         };
         let (what, span) = (self.context.what.clone(), tree.span);
-        let fallback = if example.is_empty() { "change the value".to_owned() } else { format!("for example `{example}`") };
+        let fallback = if example.is_empty() {
+            "change the value".to_owned()
+        } else {
+            format!("for example `{example}`")
+        };
         let element = if let Type::List(element) = &typed.ty { Some(&**element) } else { None };
         let (fits, noun) = match wants {
             Wants::Node => (typed.ty == Type::Node, "a node"),
             Wants::NodeOrFork => (matches!(typed.ty, Type::Node | Type::Fork), "a node"),
             Wants::Class => (typed.ty == Type::Class, "a class"),
-            Wants::Pools => (matches!(element.unwrap_or(&typed.ty), Type::Pool | Type::Unknown), "a pool or a list of pools"),
-            Wants::Slots => (matches!(typed.expr, Expr::Read(Read::Schedule(i)) if self.model.schedules[i as usize].is_slots), "a schedule of `at` lines"),
+            Wants::Pools => (
+                matches!(element.unwrap_or(&typed.ty), Type::Pool | Type::Unknown),
+                "a pool or a list of pools",
+            ),
+            Wants::Slots => (
+                matches!(typed.expr, Expr::Read(Read::Schedule(i)) if self.model.schedules[i as usize].is_slots),
+                "a schedule of `at` lines",
+            ),
             Wants::Dates => (element.is_some_and(is_numeric), "a list of times"),
             _ => return self.wanted_number(typed, wants, tree, &fallback),
         };
-        if typed.is_poison() || fits && (wants != Wants::Dates || self.check_unit(&typed, wants, tree)) {
+        if typed.is_poison()
+            || fits && (wants != Wants::Dates || self.check_unit(&typed, wants, tree))
+        {
             return typed;
         }
         let text = self.quote(span);
         let help = match (wants, &typed.ty) {
             _ if fits => return Typed::poison(),
-            (Wants::Node | Wants::NodeOrFork, Type::List(_)) => format!("choose one with `pick({text})` or `shortest_queue({text})`; to visit them in turn, set `route`"),
-            (Wants::Node | Wants::NodeOrFork | Wants::Class | Wants::Pools, Type::Text) => format!("leave out the quotes: `{}`", text.replace('"', "")),
+            (Wants::Node | Wants::NodeOrFork, Type::List(_)) => format!(
+                "choose one with `pick({text})` or `shortest_queue({text})`; to visit them in turn, set `route`"
+            ),
+            (Wants::Node | Wants::NodeOrFork | Wants::Class | Wants::Pools, Type::Text) => {
+                format!("leave out the quotes: `{}`", text.replace('"', ""))
+            }
             (Wants::Node, Type::Fork) => "a fork stands only in `next`".to_owned(),
             (Wants::Dates, Type::Number(_)) => format!("put it in brackets: `[{text}]`"),
             _ => fallback,
         };
-        self.error(Diagnostic::error(format!("{what} needs {noun}, but this is {}", describe(&typed.ty))).at(span).help(help));
+        self.error(
+            Diagnostic::error(format!("{what} needs {noun}, but this is {}", describe(&typed.ty)))
+                .at(span)
+                .help(help),
+        );
         Typed::poison()
     }
 
-    fn wanted_number(&mut self, typed: Typed, wants: Wants, tree: &tree::Expr, help: &str) -> Typed {
+    fn wanted_number(
+        &mut self,
+        typed: Typed,
+        wants: Wants,
+        tree: &tree::Expr,
+        help: &str,
+    ) -> Typed {
         let what = self.context.what.clone();
         let typed = self.as_number(typed, &what, tree.span);
         if !self.check_unit(&typed, wants, tree) {
             return Typed::poison();
         }
-        if let Some((value, rule)) = typed.expr.constant().and_then(|value| Some((value, out_of_range(wants, value)?))) {
-            self.error(Diagnostic::error(format!("{what} is {}, and must be {rule}", short(value))).at(tree.span).help(help));
+        if let Some((value, rule)) =
+            typed.expr.constant().and_then(|value| Some((value, out_of_range(wants, value)?)))
+        {
+            self.error(
+                Diagnostic::error(format!("{what} is {}, and must be {rule}", short(value)))
+                    .at(tree.span)
+                    .help(help),
+            );
             return Typed::poison();
         }
         if wants == Wants::Duration {
@@ -127,42 +196,89 @@ impl Checker<'_> {
 
     fn check_unit(&mut self, typed: &Typed, wants: Wants, tree: &tree::Expr) -> bool {
         let (what, text, span) = (&self.context.what, self.quote(tree.span), tree.span);
-        let is_literal = matches!(tree.kind, ExprKind::Number { unit: Some(_), .. } | ExprKind::Clock(_));
+        let is_literal =
+            matches!(tree.kind, ExprKind::Number { unit: Some(_), .. } | ExprKind::Clock(_));
         let (wanted, help) = match (wants, self.context.setting) {
-            (Wants::Rate, _) => (Type::Number(Dimension::RATE), format!("write a count for each time, such as `12 / hour`; for one arrival in that time on average, `1 / ({text})`")),
-            (Wants::Duration, "interarrival") => (Type::Number(Dimension::TIME), format!("for a rate, write `arrival_rate = {text}`")),
-            (Wants::Duration, _) => (Type::Number(Dimension::TIME), format!("for random times at that rate, write `exponential(rate: {text})`")),
-            (Wants::Span | Wants::Dates, _) => (Type::Number(Dimension::TIME), "give a time, such as `8 h`".to_owned()),
-            (Wants::Count | Wants::Several | Wants::Probability | Wants::Fraction, _) if is_literal => (PLAIN, "leave out the unit".to_owned()),
+            (Wants::Rate, _) => (
+                Type::Number(Dimension::RATE),
+                format!(
+                    "write a count for each time, such as `12 / hour`; for one arrival in that time on average, `1 / ({text})`"
+                ),
+            ),
+            (Wants::Duration, "interarrival") => (
+                Type::Number(Dimension::TIME),
+                format!("for a rate, write `arrival_rate = {text}`"),
+            ),
+            (Wants::Duration, _) => (
+                Type::Number(Dimension::TIME),
+                format!("for random times at that rate, write `exponential(rate: {text})`"),
+            ),
+            (Wants::Span | Wants::Dates, _) => {
+                (Type::Number(Dimension::TIME), "give a time, such as `8 h`".to_owned())
+            }
+            (Wants::Count | Wants::Several | Wants::Probability | Wants::Fraction, _)
+                if is_literal =>
+            {
+                (PLAIN, "leave out the unit".to_owned())
+            }
             _ => return true,
         };
         let Type::Number(dimension) = wanted else { return true };
         if dimension.power == 0 || common(dimension, typed.dimension()).is_none() {
-            let error = Diagnostic::error(format!("{what} needs {}, but this is {}", describe(&wanted), describe(&typed.ty)));
+            let error = Diagnostic::error(format!(
+                "{what} needs {}, but this is {}",
+                describe(&wanted),
+                describe(&typed.ty)
+            ));
             self.error(error.at(span).help(help));
             return false;
         }
         if let (true, Some(unit)) = (typed.is_bare, self.model.time_unit) {
-            let (taken, fix) = if wants == Wants::Rate { ("counts for each", "/") } else { ("times in the unit of one", "* 1") };
-            let warning = Diagnostic::warning(format!("plain numbers from a file are taken as {taken} {}", unit.name)).at(span);
-            self.warn(warning.help(format!("say what they are: `csv(…) {fix} {}`, or another unit", unit.name)));
+            let (taken, fix) = if wants == Wants::Rate {
+                ("counts for each", "/")
+            } else {
+                ("times in the unit of one", "* 1")
+            };
+            let warning = Diagnostic::warning(format!(
+                "plain numbers from a file are taken as {taken} {}",
+                unit.name
+            ))
+            .at(span);
+            self.warn(
+                warning.help(format!(
+                    "say what they are: `csv(…) {fix} {}`, or another unit",
+                    unit.name
+                )),
+            );
         }
         true
     }
 
     /// One of `words`, with its arguments; through a constant `if` or `when`, or a string.
-    pub(super) fn word<'t>(&mut self, tree: &'t tree::Expr, what: &str, words: &[&'static str]) -> Option<(&'static str, &'t [Argument])> {
+    pub(super) fn word<'t>(
+        &mut self,
+        tree: &'t tree::Expr,
+        what: &str,
+        words: &[&'static str],
+    ) -> Option<(&'static str, &'t [Argument])> {
         let (text, arguments) = match &tree.kind {
             ExprKind::Group(inner) => return self.word(inner, what, words),
             ExprKind::If(..) | ExprKind::When(_) => {
-                let tree = self.chosen(tree, |checker, other| _ = checker.word(other, what, words))?;
+                let tree =
+                    self.chosen(tree, |checker, other| _ = checker.word(other, what, words))?;
                 return self.word(tree, what, words);
             }
             ExprKind::Call(name, arguments) => (name.text.clone(), &arguments[..]),
-            ExprKind::Name(name) if words.contains(&name.as_str()) || self.symbols.find(name).is_none() => (name.clone(), &[][..]),
+            ExprKind::Name(name)
+                if words.contains(&name.as_str()) || self.symbols.find(name).is_none() =>
+            {
+                (name.clone(), &[][..])
+            }
             _ => match self.expr(tree) {
                 Typed { ty: Type::Unknown, .. } => return None,
-                Typed { ty: Type::Text, expr: Expr::Const(text), .. } => (self.model.strings[text as usize].clone(), &[][..]),
+                Typed { ty: Type::Text, expr: Expr::Const(text), .. } => {
+                    (self.model.strings[text as usize].clone(), &[][..])
+                }
                 _ => (self.quote(tree.span), &[][..]),
             },
         };
@@ -179,19 +295,34 @@ impl Checker<'_> {
                 _ => &text,
             };
             let all = format!("it takes {}", either(words));
-            let help = did_you_mean(habit, words.iter().copied()).map_or(all.clone(), |near| format!("{near} {all}"));
-            self.error(Diagnostic::error(format!("{what} cannot be `{text}`")).at(tree.span).help(help));
+            let help = did_you_mean(habit, words.iter().copied())
+                .map_or(all.clone(), |near| format!("{near} {all}"));
+            self.error(
+                Diagnostic::error(format!("{what} cannot be `{text}`")).at(tree.span).help(help),
+            );
         }
         Some((*found?, arguments))
     }
 
     /// The value that a constant `if` or `when` chooses. `check` is given each of the others.
-    pub(super) fn chosen<'t>(&mut self, tree: &'t tree::Expr, mut check: impl FnMut(&mut Self, &'t tree::Expr)) -> Option<&'t tree::Expr> {
+    pub(super) fn chosen<'t>(
+        &mut self,
+        tree: &'t tree::Expr,
+        mut check: impl FnMut(&mut Self, &'t tree::Expr),
+    ) -> Option<&'t tree::Expr> {
         let (cases, otherwise) = self.cases(tree)?;
         let (mut chosen, mut is_sound) = (None, true);
-        for (condition, value) in cases.into_iter().map(|(condition, value)| (Some(condition), value)).chain([(None, otherwise)]) {
+        for (condition, value) in cases
+            .into_iter()
+            .map(|(condition, value)| (Some(condition), value))
+            .chain([(None, otherwise)])
+        {
             let reads = std::mem::replace(&mut self.context.reads, Reads::NOTHING);
-            let holds = condition.map_or(Some(1.0), |tree| self.perhaps_dead(chosen.is_some(), |checker| checker.condition(tree)).expr.constant());
+            let holds = condition.map_or(Some(1.0), |tree| {
+                self.perhaps_dead(chosen.is_some(), |checker| checker.condition(tree))
+                    .expr
+                    .constant()
+            });
             self.context.reads = reads;
             is_sound &= holds.is_some() || chosen.is_some();
             if chosen.is_none() && holds == Some(1.0) {

@@ -7,13 +7,16 @@ mod excerpt;
 mod nearest;
 mod render;
 
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 pub(crate) use excerpt::is_invisible;
 pub(crate) use nearest::nearest;
 
 /// A range of bytes in one of the [`Sources`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub(crate) struct Span {
     pub file: u32,
     pub start: u32,
@@ -61,13 +64,13 @@ impl Sources {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Severity {
     Error,
     Warning,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Diagnostic {
     pub severity: Severity,
     pub message: String,
@@ -124,8 +127,22 @@ impl Failure {
         Self { diagnostics: vec![diagnostic], sources: sources.clone() }
     }
 
+    /// Whether the command line is to blame for all of it.
+    pub fn is_of_arguments(&self) -> bool {
+        let is_argument =
+            |span: &Span| self.sources.get(span.file).is_some_and(|source| source.is_argument);
+        self.diagnostics
+            .iter()
+            .all(|diagnostic| diagnostic.labels.first().is_some_and(|label| is_argument(&label.0)))
+    }
+
+    pub fn sentence(&self) -> String {
+        self.diagnostics.iter().map(Diagnostic::sentence).collect::<Vec<_>>().join("; ")
+    }
+
     pub fn render(&self, colour: bool) -> String {
-        let each: Vec<_> = self.diagnostics.iter().map(|d| d.render(&self.sources, colour)).collect();
+        let each: Vec<_> =
+            self.diagnostics.iter().map(|d| d.render(&self.sources, colour)).collect();
         each.join("\n")
     }
 }

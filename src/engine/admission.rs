@@ -54,7 +54,12 @@ impl Engine<'_> {
         }
         let chance = self.value(setting, node, c);
         if !(0.0..=1.0).contains(&chance) {
-            self.refuse(setting, node, chance, "it is a probability, from 0 to 1: try `clamp(…, 0, 1)`");
+            self.refuse(
+                setting,
+                node,
+                chance,
+                "it is a probability, from 0 to 1: try `clamp(…, 0, 1)`",
+            );
         }
         self.stream_of(setting, node).random::<f64>() < chance
     }
@@ -92,7 +97,8 @@ impl Engine<'_> {
         let (spec, traits) = (self.stations[node].spec, self.stations[node].traits);
         self.assign_all(&spec.on_arrival, node, c);
         self.rank_newcomer(c, node);
-        let starts = self.stations[node].waiting == 0 && spec.batch.is_none() && self.can_start(node, c);
+        let starts =
+            self.stations[node].waiting == 0 && spec.batch.is_none() && self.can_start(node, c);
         if traits.has_formalities {
             self.start_timers(c, node, starts);
             if spec.is_by_size() {
@@ -111,7 +117,10 @@ impl Engine<'_> {
     #[inline(always)]
     pub(super) fn rank_newcomer(&mut self, c: u32, node: u32) {
         let rules = self.rules(node, self.customers[c].class);
-        let priority = rules.priority.as_ref().map_or(rules.class_priority, |setting| self.number(setting, node, c));
+        let priority = rules
+            .priority
+            .as_ref()
+            .map_or(rules.class_priority, |setting| self.number(setting, node, c));
         let ticket = self.next_ticket();
         (self.details[c].priority, self.details[c].ticket) = (priority, ticket);
     }

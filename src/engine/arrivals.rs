@@ -51,12 +51,17 @@ impl Engine<'_> {
                 pace: Pace::of(arrival),
                 dates: Arc::default(),
                 next_date: 0,
-                is_bare: is_bare_place && arrival.class_setting.is_none() && arrival.batch.is_none() && arrival.timing != Timing::Initial,
+                is_bare: is_bare_place
+                    && arrival.class_setting.is_none()
+                    && arrival.batch.is_none()
+                    && arrival.timing != Timing::Initial,
                 last: f64::NAN,
                 repeats: 0,
             }));
         }
-        self.inflows.sort_by_key(|inflow| (inflow.arrival.timing != Timing::Initial, inflow.arrival.written));
+        self.inflows.sort_by_key(|inflow| {
+            (inflow.arrival.timing != Timing::Initial, inflow.arrival.written)
+        });
     }
 
     pub(super) fn start_arrivals(&mut self) {
@@ -80,8 +85,11 @@ impl Engine<'_> {
     fn list_dates(&mut self, inflow: u32) {
         let (setting, place) = (&self.inflows[inflow].arrival.setting, self.inflows[inflow].place);
         let list = self.value(setting, place, NONE);
-        let mut dates: Vec<_> = lists::view(list, self).iter().map(|date| date + 0.0).zip(1..).collect();
-        if let Some(&(wrong, _)) = dates.iter().find(|(date, _)| date.is_nan() || *date == f64::NEG_INFINITY) {
+        let mut dates: Vec<_> =
+            lists::view(list, self).iter().map(|date| date + 0.0).zip(1..).collect();
+        if let Some(&(wrong, _)) =
+            dates.iter().find(|(date, _)| date.is_nan() || *date == f64::NEG_INFINITY)
+        {
             return self.refuse(setting, place, wrong, "every date must be a number");
         }
         dates.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -151,13 +159,18 @@ impl Engine<'_> {
     #[inline(never)]
     fn let_in(&mut self, index: u32, date: f64, row: u32) {
         let Inflow { arrival, place, last, .. } = self.inflows[index];
-        let how_many = if arrival.timing == Timing::Initial { Some(&arrival.setting) } else { arrival.batch.as_ref() };
+        let how_many = if arrival.timing == Timing::Initial {
+            Some(&arrival.setting)
+        } else {
+            arrival.batch.as_ref()
+        };
         let size = how_many.map_or(1.0, |setting| self.count(setting, place));
         if size > self.options.max_population as f64 {
             return self.refuse_crowd(size);
         }
         // Endless batches at one instant earn no allowance.
-        self.progress.moves += if last == self.now { size as i64 } else { -ALLOWANCE * size as i64 };
+        self.progress.moves +=
+            if last == self.now { size as i64 } else { -ALLOWANCE * size as i64 };
         for _ in 0..size as u64 {
             self.enter(arrival, place, date, row);
             self.do_tasks();

@@ -44,7 +44,10 @@ impl Engine<'_> {
 
     /// An interrupted batch starts again as it was.
     fn form_batch(&mut self, node: u32) {
-        let (Some(batch), Some(line)) = (self.stations[node].spec.batch, self.first_line(node)) else { return };
+        let (Some(batch), Some(line)) = (self.stations[node].spec.batch, self.first_line(node))
+        else {
+            return;
+        };
         let leader = self.head_of(node, line);
         self.leave_line(leader, node);
         let number = if line == 0 { self.details[leader].batch } else { self.next_ticket() };
@@ -53,7 +56,10 @@ impl Engine<'_> {
         self.mount(leader, node, server);
         let mut last = leader;
         for _ in 1..batch.most {
-            let Some(next) = self.first_line(node).filter(|&next| (next == 0) == (line == 0)) else { break };
+            let Some(next) = self.first_line(node).filter(|&next| (next == 0) == (line == 0))
+            else {
+                break;
+            };
             let c = self.head_of(node, next);
             if line == 0 && self.details[c].batch != number {
                 break;
@@ -69,7 +75,8 @@ impl Engine<'_> {
         let (first, mut c) = (self.details[leader], leader);
         while c != NONE {
             let detail = &mut self.details[c];
-            (detail.work, detail.remaining, detail.pool, detail.batch) = (first.work, first.remaining, first.pool, number);
+            (detail.work, detail.remaining, detail.pool, detail.batch) =
+                (first.work, first.remaining, first.pool, number);
             self.begin_work(c, node);
             c = self.details[c].mate;
         }

@@ -41,7 +41,11 @@ impl Engine<'_> {
     /// The longest blocked for whom there is room. Only pools make room for one and not another.
     pub(super) fn next_to_move_up(&self, node: u32) -> Option<u32> {
         let station = &self.stations[node];
-        let candidates = station.blocked.iter(&self.customers).take(if station.traits.is_pooled { usize::MAX } else { 1 });
+        let candidates = station.blocked.iter(&self.customers).take(if station.traits.is_pooled {
+            usize::MAX
+        } else {
+            1
+        });
         candidates.into_iter().find(|&c| !self.is_full_for(node, c))
     }
 

@@ -9,7 +9,7 @@ use crate::model::{Ending, Fate, Input, Level, Metric, Model, Quantity, Scope, S
 use crate::stats::Sample;
 
 /// Why a replication ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Finish {
     Until,
     Customers,
@@ -47,7 +47,13 @@ impl<'m> Engine<'m> {
                 if has_aggregates {
                     self.write_visit(c, &visit, &mut ledger.reckoner.row);
                 }
-                ledger.add_visit(customer, self.tallies.leaf(customer.node, customer.booked), &visit, self.now, model);
+                ledger.add_visit(
+                    customer,
+                    self.tallies.leaf(customer.node, customer.booked),
+                    &visit,
+                    self.now,
+                    model,
+                );
             }
             if customer.is_inside && ledger.holds(customer.entry) {
                 if has_aggregates {
@@ -60,8 +66,15 @@ impl<'m> Engine<'m> {
         if let Some(fault) = ledger.reckoner.scratch.fault.take() {
             return Err(*fault);
         }
-        [&mut ledger.whole].into_iter().chain(&mut ledger.slices).for_each(|period| close(period, model));
-        let (queues, variables) = self.progress.at_until.clone().unwrap_or_else(|| (self.queues(), self.variables.clone()));
+        [&mut ledger.whole]
+            .into_iter()
+            .chain(&mut ledger.slices)
+            .for_each(|period| close(period, model));
+        let (queues, variables) = self
+            .progress
+            .at_until
+            .clone()
+            .unwrap_or_else(|| (self.queues(), self.variables.clone()));
         let first_queue = |node: usize| ledger.first_queues.get(node).copied().unwrap_or(0.0);
         Ok(Books {
             model,
@@ -69,13 +82,19 @@ impl<'m> Engine<'m> {
             end_time: self.now,
             deadlock: self.deadlock.found.clone(),
             tracks: self.track_shares(),
-            queues: queues.into_iter().enumerate().map(|(node, last)| [first_queue(node), last]).collect(),
+            queues: queues
+                .into_iter()
+                .enumerate()
+                .map(|(node, last)| [first_queue(node), last])
+                .collect(),
             ledger,
         })
     }
 
     pub(super) fn queues(&self) -> Vec<f64> {
-        (0..self.model.nodes).map(|node| self.tallies.whole(node).levels.level[Level::Queue as usize]).collect()
+        (0..self.model.nodes)
+            .map(|node| self.tallies.whole(node).levels.level[Level::Queue as usize])
+            .collect()
     }
 }
 
@@ -90,12 +109,15 @@ fn close(period: &mut Period, model: &Model) {
     };
     for (index, place) in model.places.iter().enumerate() {
         if let Some(array) = place.array {
-            (0..lanes).for_each(|lane| merge(accounts, array as usize * lanes + lane, index * lanes + lane));
+            (0..lanes).for_each(|lane| {
+                merge(accounts, array as usize * lanes + lane, index * lanes + lane)
+            });
         }
         // An array comes after its members, so by now it has them all.
         (1..lanes).for_each(|lane| merge(accounts, index * lanes, index * lanes + lane));
     }
-    let samples = accounts.iter_mut().flat_map(|account| [&mut account.waiting, &mut account.sojourn]);
+    let samples =
+        accounts.iter_mut().flat_map(|account| [&mut account.waiting, &mut account.sojourn]);
     samples.chain(&mut period.aggregates).for_each(Sample::close);
 }
 
@@ -130,7 +152,8 @@ impl Books<'_> {
     pub fn result(&self, scope: Scope, metric: Metric, slice: Option<usize>) -> f64 {
         let period = self.period(slice);
         let lanes = 1 + self.model.classes.len() as u32;
-        let account = &period.accounts[scope.place * lanes + scope.class.map_or(0, |class| u32::from(class) + 1)];
+        let account = &period.accounts
+            [scope.place * lanes + scope.class.map_or(0, |class| u32::from(class) + 1)];
         let given = |holds: bool, value: f64| if holds { value } else { f64::NAN };
         let served = account.count(Ending::Service) as f64;
         match metric {
@@ -146,31 +169,42 @@ impl Books<'_> {
             Metric::Time(Quantity::Sojourn, stat) => statistic(&account.sojourn, stat),
             Metric::Time(quantity, stat) => {
                 let total = account.times[quantity as usize - Quantity::Service as usize];
-                given(served > 0.0, if stat == Stat::Max { total.max } else { (total.sum / served).min(total.max) })
+                given(
+                    served > 0.0,
+                    if stat == Stat::Max { total.max } else { (total.sum / served).min(total.max) },
+                )
             }
             Metric::Level(level, stat) => {
                 let (levels, i) = match level as usize {
                     i if i < 4 => (&account.customers, i),
                     i => (&account.staff, i - 4),
                 };
-                let has_slots = matches!(self.model.spec_of(scope.place).staffing, Staffing::Slots { .. });
+                let has_slots =
+                    matches!(self.model.spec_of(scope.place).staffing, Staffing::Slots { .. });
                 let mean = (levels.area[i] / period.duration).min(levels.peak[i]);
                 let applies = period.duration > 0.0 && !(has_slots && level == Level::Servers);
                 given(applies, if stat == Stat::Max { levels.peak[i] } else { mean })
             }
-            Metric::Throughput => given(period.duration > 0.0, account.departures as f64 / period.duration),
+            Metric::Throughput => {
+                given(period.duration > 0.0, account.departures as f64 / period.duration)
+            }
             Metric::BusyTime => account.customers.area[Level::Busy as usize],
             Metric::Utilisation => {
                 let present = account.staff.area[Level::Present as usize - 4];
                 // The two areas are summed in different steps, and rounding must not pass 1.
-                given(present > 0.0 && present.is_finite(), (account.customers.area[Level::Busy as usize] / present).min(1.0))
+                given(
+                    present > 0.0 && present.is_finite(),
+                    (account.customers.area[Level::Busy as usize] / present).min(1.0),
+                )
             }
             Metric::Overtime(Stat::Sum) => account.overtime.sum,
             Metric::Overtime(Stat::Count) => account.left_late as f64,
             Metric::Overtime(_) => given(account.left_late > 0, account.overtime.max),
             Metric::EndTime => given(slice.is_none(), self.end_time),
             Metric::Deadlocked => given(slice.is_none(), f64::from(self.deadlock.is_some())),
-            Metric::DeadlockTime => self.deadlock.as_ref().filter(|_| slice.is_none()).map_or(f64::NAN, |found| found.0),
+            Metric::DeadlockTime => {
+                self.deadlock.as_ref().filter(|_| slice.is_none()).map_or(f64::NAN, |found| found.0)
+            }
         }
     }
 
@@ -180,7 +214,10 @@ impl Books<'_> {
         match input {
             Input::Result(scope, metric) => self.result(scope, metric, slice),
             _ if slice.is_some() && period.duration == 0.0 => f64::NAN,
-            Input::Aggregate(i) => statistic(&period.aggregates[i as usize], self.model.outputs.aggregates[i as usize].stat),
+            Input::Aggregate(i) => statistic(
+                &period.aggregates[i as usize],
+                self.model.outputs.aggregates[i as usize].stat,
+            ),
             Input::Server(i) => period.busy_times[i as usize] / period.duration,
             _ if slice.is_some() => f64::NAN,
             Input::Variable(i) => self.variables[i as usize],
@@ -188,7 +225,10 @@ impl Books<'_> {
                 let states = self.tracks[i as usize].iter();
                 match stat {
                     Stat::Max => states.map(|(state, _)| state[0]).fold(f64::NAN, f64::max),
-                    _ => states.map(|(state, share)| state[0] * share).reduce(|a, b| a + b).unwrap_or(f64::NAN),
+                    _ => states
+                        .map(|(state, share)| state[0] * share)
+                        .reduce(|a, b| a + b)
+                        .unwrap_or(f64::NAN),
                 }
             }
         }

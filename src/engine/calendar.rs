@@ -157,7 +157,11 @@ impl Calendar {
 
     /// When a timer is due.
     pub fn due(&self, timer: u32) -> f64 {
-        if timer == NONE { f64::INFINITY } else { f64::from_bits(self.tree[self.events.len() + timer as usize].time) }
+        if timer == NONE {
+            f64::INFINITY
+        } else {
+            f64::from_bits(self.tree[self.events.len() + timer as usize].time)
+        }
     }
 
     /// The events to come, in order.
@@ -172,7 +176,11 @@ impl Calendar {
     fn place(&mut self, leaf: u32, time: f64, kind: Kind, subject: u32) {
         self.scheduled += 1;
         // Arrivals at one instant go in the order of their inflows.
-        let within = if matches!(kind, Kind::Arrival | Kind::Recheck) { u64::from(subject) } else { self.scheduled };
+        let within = if matches!(kind, Kind::Arrival | Kind::Recheck) {
+            u64::from(subject)
+        } else {
+            self.scheduled
+        };
         self.events[leaf as usize] = Event { order: kind.rank() << 60 | within, kind, subject };
         self.replay(Entry { time: time.to_bits(), leaf });
     }
@@ -207,7 +215,9 @@ impl Calendar {
     fn grow(&mut self) -> u32 {
         let old = self.events.len();
         let mut tree = vec![vacant(0); 2 * old];
-        tree.extend(self.tree[old..].iter().copied().chain((old as u32..2 * old as u32).map(vacant)));
+        tree.extend(
+            self.tree[old..].iter().copied().chain((old as u32..2 * old as u32).map(vacant)),
+        );
         self.events.resize(2 * old, Event::default());
         for place in (1..2 * old).rev() {
             let key = |entry: &Entry| (entry.time, self.events[entry.leaf as usize].order);
@@ -236,10 +246,12 @@ mod tests {
         let mut expected: Vec<(u32, Kind, u32, u32)> = Vec::new();
         let mut now = 0;
         for subject in 0..20_000 {
-            let (time, kind) = (now + rng.random_range(0..9), [Kind::End, Kind::Renege][rng.random_range(0..2)]);
+            let (time, kind) =
+                (now + rng.random_range(0..9), [Kind::End, Kind::Renege][rng.random_range(0..2)]);
             match rng.random_range(0..7) {
                 0 if !expected.is_empty() => {
-                    calendar.cancel(&mut expected.swap_remove(rng.random_range(0..expected.len())).3);
+                    calendar
+                        .cancel(&mut expected.swap_remove(rng.random_range(0..expected.len())).3);
                 }
                 1 | 2 if !expected.is_empty() => {
                     calendar.settle();
@@ -248,7 +260,9 @@ mod tests {
                     assert_eq!((got.0, got.1.subject), (f64::from(want.0), want.2));
                     now = want.0;
                 }
-                _ if expected.len() < 300 => expected.push((time, kind, subject, calendar.set(time.into(), kind, subject))),
+                _ if expected.len() < 300 => {
+                    expected.push((time, kind, subject, calendar.set(time.into(), kind, subject)))
+                }
                 _ => {}
             }
             assert_eq!(calendar.live, expected.len() as u64);

@@ -85,7 +85,8 @@ impl Engine<'_> {
         if station.traits.is_sharing {
             return self.has_free_seat(place);
         }
-        let stays = crew.next_change != self.now || station.spec.keeps_crew && crew.engaged < crew.incoming;
+        let stays =
+            crew.next_change != self.now || station.spec.keeps_crew && crew.engaged < crew.incoming;
         crew.idle > 0 && stays && (!station.traits.is_slotted || station.slot_left > 0)
     }
 
@@ -103,7 +104,11 @@ impl Engine<'_> {
             return if station.traits.is_slotted { station.slot_left } else { crew.idle } as f64;
         }
         let is_held_up = |&&s: &&u32| self.servers[s].is_down && !self.servers[s].is_engaged;
-        let broken = if spec.keeps_crew && crew.down > 0 { crew.roster.iter().filter(is_held_up).count() } else { 0 };
+        let broken = if spec.keeps_crew && crew.down > 0 {
+            crew.roster.iter().filter(is_held_up).count()
+        } else {
+            0
+        };
         let blocked = self.tallies.whole(place).levels.level[Level::Blocked as usize];
         let (incoming, engaged) = (crew.incoming as f64 - broken as f64, crew.engaged as f64);
         match (spec.keeps_crew, spec.shift_end) {
@@ -151,7 +156,9 @@ impl Engine<'_> {
     /// Takes the free server of that rank, or else the one with the lowest id.
     #[inline(always)]
     pub(super) fn engage(&mut self, place: u32, rank: Option<u32>, class: u16) -> u32 {
-        let rank = rank.or(self.stations[place].crew.free.first()).unwrap_or_else(|| self.make_server(place));
+        let rank = rank
+            .or(self.stations[place].crew.free.first())
+            .unwrap_or_else(|| self.make_server(place));
         let crew = &mut self.stations[place].crew;
         crew.free.remove(rank);
         (crew.idle, crew.engaged) = (crew.idle - 1, crew.engaged + 1);
@@ -171,7 +178,8 @@ impl Engine<'_> {
         crew.roster.push(s);
         crew.free.insert(rank);
         crew.unmade -= 1;
-        let id = if station.spec.has_server_ids() { crew.earlier_ids + u64::from(rank) + 1 } else { 0 };
+        let id =
+            if station.spec.has_server_ids() { crew.earlier_ids + u64::from(rank) + 1 } else { 0 };
         self.servers[s] = Server { id, joined: (self.now, 0.0), ..Server::new(place, rank) };
         self.plan_failure(s);
         rank
@@ -226,10 +234,14 @@ impl Engine<'_> {
     /// The customers that a server works for or is held by.
     pub(super) fn riders(&self, s: u32) -> impl Iterator<Item = u32> + '_ {
         let server = &self.servers[s];
-        let first = if server.lead == NONE { server.rider } else { self.servers[server.lead].rider };
+        let first =
+            if server.lead == NONE { server.rider } else { self.servers[server.lead].rider };
         let is_held = server.lead == NONE && server.place >= self.model.nodes;
         let some = |c: u32| (c != NONE).then_some(c);
-        std::iter::successors(some(first), move |&c| if is_held { None } else { some(self.details[c].mate) })
+        std::iter::successors(
+            some(first),
+            move |&c| if is_held { None } else { some(self.details[c].mate) },
+        )
     }
 }
 

@@ -170,8 +170,13 @@ impl Engine<'_> {
         let size = self.customers.all.len();
         if size as u64 >= self.options.max_population {
             self.refuse_crowd(size as f64 + 1.0);
-        } else if size == self.customers.all.capacity() && size >= 1 << 16 && !self.reserve(size / 4) {
-            let fault = Diagnostic::error(format!("there is no memory for more than {size} customers at once"));
+        } else if size == self.customers.all.capacity()
+            && size >= 1 << 16
+            && !self.reserve(size / 4)
+        {
+            let fault = Diagnostic::error(format!(
+                "there is no memory for more than {size} customers at once"
+            ));
             self.raise(fault.help(self.crowd_advice()));
         }
         if self.needs.details {
@@ -217,7 +222,9 @@ impl Engine<'_> {
     #[cold]
     pub(super) fn refuse_crowd(&mut self, crowd: f64) {
         let (crowd, most) = (crate::model::short(crowd), self.options.max_population);
-        let fault = Diagnostic::error(format!("{crowd} customers would be inside at once, and the limit is {most}"));
+        let fault = Diagnostic::error(format!(
+            "{crowd} customers would be inside at once, and the limit is {most}"
+        ));
         self.raise(fault.help(self.crowd_advice() + "; `--max-population` raises the limit"));
     }
 

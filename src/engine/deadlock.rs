@@ -87,16 +87,20 @@ impl Engine<'_> {
         let customer = self.customers[c];
         match customer.phase {
             Phase::Blocked => match self.details[c].bound_for {
-                Destination::Node(node) => self.can_never_start(c, node) && self.is_room_stuck(node),
+                Destination::Node(node) => {
+                    self.can_never_start(c, node) && self.is_room_stuck(node)
+                }
                 _ => false,
             },
             Phase::Waiting | Phase::Paused if !self.stations[customer.node].traits.is_plain => {
                 let detail = &self.details[c];
-                [customer.timer, detail.timeout, detail.class_change] == [NONE; 3] && self.can_never_start(c, customer.node)
+                [customer.timer, detail.timeout, detail.class_change] == [NONE; 3]
+                    && self.can_never_start(c, customer.node)
             }
             Phase::Forked => {
                 let f = self.journeys[c].fork;
-                let moving = (0..self.forks[f].copies.len()).filter(|&i| !self.is_stuck(self.forks[f].copies[i]));
+                let moving = (0..self.forks[f].copies.len())
+                    .filter(|&i| !self.is_stuck(self.forks[f].copies[i]));
                 (moving.count() as u32) < self.forks[f].need
             }
             _ => false,
@@ -130,9 +134,12 @@ impl Engine<'_> {
     fn is_room_stuck(&mut self, node: u32) -> bool {
         self.remember(2 * node as usize + 1, |engine| {
             let station = &engine.stations[node];
-            let is_fixed = engine.deadlock.is_final || station.spec.waiting_room.as_ref().is_some_and(|room| room.constant().is_some());
-            let are_all_in_line = engine.tallies.whole(node).levels.level[Level::Queue as usize] == station.waiting as f64;
-            let waiting: Vec<u32> = station.lines.iter().flat_map(|line| line.iter(&engine.customers)).collect();
+            let is_fixed = engine.deadlock.is_final
+                || station.spec.waiting_room.as_ref().is_some_and(|room| room.constant().is_some());
+            let are_all_in_line = engine.tallies.whole(node).levels.level[Level::Queue as usize]
+                == station.waiting as f64;
+            let waiting: Vec<u32> =
+                station.lines.iter().flat_map(|line| line.iter(&engine.customers)).collect();
             is_fixed && are_all_in_line && waiting.into_iter().all(|c| engine.is_stuck(c))
         })
     }
@@ -142,7 +149,12 @@ impl Engine<'_> {
             return false;
         }
         let detector = &mut self.deadlock;
-        if let Some(first) = detector.path.iter().rposition(|&earlier| earlier == place).filter(|_| detector.cycle.is_empty()) {
+        if let Some(first) = detector
+            .path
+            .iter()
+            .rposition(|&earlier| earlier == place)
+            .filter(|_| detector.cycle.is_empty())
+        {
             detector.cycle.extend(&detector.path[first..]);
         }
         self.remember(2 * place as usize, |engine| {
@@ -167,11 +179,14 @@ impl Engine<'_> {
             && (place >= self.model.nodes || blocked >= crew.engaged as f64)
             && match spec.staffing {
                 Staffing::Slots { schedule, count_busy } => {
-                    count_busy && self.model.schedules[schedule as usize].most_from(self.now) <= crew.engaged as f64
+                    count_busy
+                        && self.model.schedules[schedule as usize].most_from(self.now)
+                            <= crew.engaged as f64
                 }
                 Staffing::Followed(_) if self.deadlock.is_final => crew.idle == 0,
                 Staffing::Shifts(_) if !spec.keeps_crew => {
-                    crew.engaged - crew.late.len() as u64 == crew.on_duty && most(crew.next_change) == 0.0
+                    crew.engaged - crew.late.len() as u64 == crew.on_duty
+                        && most(crew.next_change) == 0.0
                 }
                 _ => most(self.now) <= crew.engaged as f64,
             }
@@ -179,7 +194,9 @@ impl Engine<'_> {
 
     fn are_riders_stuck(&mut self, place: u32) -> bool {
         if self.stations[place].traits.is_sharing {
-            let is_here = |c: &u32| self.customers[*c].node == place && self.customers[*c].phase == Phase::Blocked;
+            let is_here = |c: &u32| {
+                self.customers[*c].node == place && self.customers[*c].phase == Phase::Blocked
+            };
             let seated: Vec<u32> = self.everyone().filter(is_here).collect();
             return seated.into_iter().all(|c| self.is_stuck(c));
         }

@@ -28,7 +28,9 @@ impl Engine<'_> {
             let key = match discipline {
                 // An interrupted batch stays together.
                 _ if goes_first && detail.batch > 0 => Key(0.0, detail.batch as f64, detail.turn),
-                Discipline::Sjf | Discipline::Srpt if !goes_first => Key(detail.priority, detail.remaining, detail.ticket),
+                Discipline::Sjf | Discipline::Srpt if !goes_first => {
+                    Key(detail.priority, detail.remaining, detail.ticket)
+                }
                 Discipline::Lifo if !goes_first => Key(detail.priority, 0.0, !detail.ticket),
                 _ => Key(detail.priority, 0.0, detail.ticket),
             };
@@ -62,12 +64,21 @@ impl Engine<'_> {
 
     /// Where nobody may be displaced, the interrupted go first whatever their priority.
     #[inline(always)]
-    pub(super) fn prefer_interrupted(&self, node: u32, paused: usize, waiting: Option<usize>) -> Option<usize> {
+    pub(super) fn prefer_interrupted(
+        &self,
+        node: u32,
+        paused: usize,
+        waiting: Option<usize>,
+    ) -> Option<usize> {
         let station = &self.stations[node];
         let priority = |line: usize| station.lines[line].top_priority();
         match waiting {
             _ if station.lines[paused].is_empty() => waiting,
-            Some(waiting) if station.traits.is_preemptive && priority(waiting) < priority(paused) => Some(waiting),
+            Some(waiting)
+                if station.traits.is_preemptive && priority(waiting) < priority(paused) =>
+            {
+                Some(waiting)
+            }
             _ => Some(paused),
         }
     }
@@ -79,7 +90,9 @@ impl Engine<'_> {
         let is_paused = line < station.traits.paused_lines as usize;
         let line_itself = &station.lines[line];
         match station.spec.discipline {
-            Discipline::Lifo | Discipline::Siro | Discipline::Lowest if !is_paused => self.unusual_head(node, line),
+            Discipline::Lifo | Discipline::Siro | Discipline::Lowest if !is_paused => {
+                self.unusual_head(node, line)
+            }
             _ if line_itself.uses_heap => line_itself.heap.entries[0].1,
             _ => line_itself.chain.first,
         }
@@ -94,7 +107,10 @@ impl Engine<'_> {
             Discipline::Lifo if line.uses_heap => return line.heap.entries[0].1,
             Discipline::Lifo => return line.chain.last,
             Discipline::Siro if line.priority.is_some() => {
-                return line.heap.entries[self.streams[stream].random_range(0..line.heap.entries.len() as u32) as usize].1;
+                return line.heap.entries[self.streams[stream]
+                    .random_range(0..line.heap.entries.len() as u32)
+                    as usize]
+                    .1;
             }
             _ => {}
         }
@@ -118,7 +134,8 @@ impl Engine<'_> {
 
     #[inline(always)]
     pub(super) fn can_start(&self, node: u32, c: u32) -> bool {
-        self.has_free_server(node) && (!self.stations[node].traits.is_pooled || self.has_pool_servers(node, c, NONE))
+        self.has_free_server(node)
+            && (!self.stations[node].traits.is_pooled || self.has_pool_servers(node, c, NONE))
     }
 
     /// Starts whoever can now start at `node`, and at any node that has been stirred.
@@ -165,7 +182,8 @@ impl Engine<'_> {
     /// Notes that a node, or the nodes that use a pool, must be dispatched.
     pub(super) fn stir(&mut self, place: u32) {
         if place >= self.model.nodes {
-            return (0..self.stations[place].users.len()).for_each(|i| self.stir(self.stations[place].users[i]));
+            return (0..self.stations[place].users.len())
+                .for_each(|i| self.stir(self.stations[place].users[i]));
         }
         if !std::mem::replace(&mut self.stations[place].is_stirred, true) {
             self.stirred.push(place);

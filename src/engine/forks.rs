@@ -23,12 +23,16 @@ impl Engine<'_> {
     /// Reads a fork that an expression has left in the scratch lists.
     #[inline(never)]
     pub(super) fn prepare_fork(&mut self, at: usize) -> Destination {
-        let Some(&[join, need, cancel, length]) = self.scratch.lists.get(at..at + 4) else { return Destination::Exit };
+        let Some(&[join, need, cancel, length]) = self.scratch.lists.get(at..at + 4) else {
+            return Destination::Exit;
+        };
         let (join, f) = (self.destination_of(join), self.forks.claim());
         let fork = &mut self.forks[f];
         (fork.join, fork.need, fork.cancels) = (join, need as u32, cancel > 0.0);
         fork.branches.clear();
-        fork.branches.extend(self.scratch.lists[at + 4..][..length as usize].iter().map(|&node| node as u32));
+        fork.branches.extend(
+            self.scratch.lists[at + 4..][..length as usize].iter().map(|&node| node as u32),
+        );
         Destination::Fork(f)
     }
 
@@ -48,7 +52,11 @@ impl Engine<'_> {
     }
 
     fn fork_of(&self, c: u32) -> Option<&Fork> {
-        self.model.features.forks.then(|| self.journeys[c].copy_of)?.map(|(fork, _)| &self.forks[fork])
+        self.model
+            .features
+            .forks
+            .then(|| self.journeys[c].copy_of)?
+            .map(|(fork, _)| &self.forks[fork])
     }
 
     pub(super) fn is_copy(&self, c: u32) -> bool {
@@ -68,13 +76,23 @@ impl Engine<'_> {
         self.customers[parent].phase = Phase::Forked;
         self.journeys[parent].fork = f;
         self.forks[f].parent = Some(parent);
-        self.note(Act::Forked { copies: self.forks[f].branches.len() as u32 }, self.tallies.system, parent);
+        self.note(
+            Act::Forked { copies: self.forks[f].branches.len() as u32 },
+            self.tallies.system,
+            parent,
+        );
         for place in 0..self.forks[f].branches.len() {
             let (copy, node) = (self.new_customer(), self.forks[f].branches[place]);
-            self.customers[copy] = Customer { phase: Phase::Moving, is_inside: false, timer: NONE, ..self.customers[parent] };
+            self.customers[copy] = Customer {
+                phase: Phase::Moving,
+                is_inside: false,
+                timer: NONE,
+                ..self.customers[parent]
+            };
             let (from, to) = (self.attributes_of(parent), self.attributes_of(copy).start);
             self.attributes.copy_within(from, to);
-            if let Ok([from, to]) = self.journeys.get_disjoint_mut([parent as usize, copy as usize]) {
+            if let Ok([from, to]) = self.journeys.get_disjoint_mut([parent as usize, copy as usize])
+            {
                 to.visits.clone_from(&from.visits);
                 (to.row, to.copy_of) = (from.row, Some((f, place as u32)));
             }
@@ -109,7 +127,11 @@ impl Engine<'_> {
             if self.forks[f].cancels {
                 self.cancel_copies(f);
             }
-            let (to, passage) = if need == 0 { (join, Passage::Joined) } else { (Destination::Lost, Passage::Unserved) };
+            let (to, passage) = if need == 0 {
+                (join, Passage::Joined)
+            } else {
+                (Destination::Lost, Passage::Unserved)
+            };
             self.put_off(Task::Send(parent, to, passage));
         }
         self.vanish(c);

@@ -18,19 +18,33 @@ impl Engine<'_> {
     #[inline(never)]
     pub(super) fn start_timers(&mut self, c: u32, node: u32, starts_at_once: bool) {
         let rules = self.rules(node, self.customers[c].class);
-        if let Some(due) = rules.patience.as_ref().map(|setting| self.deadline(setting, c)).filter(|_| !starts_at_once) {
+        if let Some(due) = rules
+            .patience
+            .as_ref()
+            .map(|setting| self.deadline(setting, c))
+            .filter(|_| !starts_at_once)
+        {
             self.customers[c].timer = self.calendar.set(due, Kind::Renege, c);
         }
         if let Some(due) = rules.timeout.as_ref().map(|setting| self.deadline(setting, c)) {
             self.details[c].timeout = self.calendar.set(due, Kind::Timeout, c);
         }
-        if let Some(due) = rules.change_after.as_ref().map(|setting| self.deadline(setting, c)).filter(|_| !starts_at_once) {
+        if let Some(due) = rules
+            .change_after
+            .as_ref()
+            .map(|setting| self.deadline(setting, c))
+            .filter(|_| !starts_at_once)
+        {
             self.details[c].class_change = self.calendar.set(due, Kind::ClassChange, c);
         }
     }
 
     pub(super) fn renege(&mut self, c: u32, kind: Kind) {
-        *if kind == Kind::Timeout { &mut self.details[c].timeout } else { &mut self.customers[c].timer } = NONE;
+        *if kind == Kind::Timeout {
+            &mut self.details[c].timeout
+        } else {
+            &mut self.customers[c].timer
+        } = NONE;
         let node = self.customers[c].node;
         self.assign_all(&self.stations[node].spec.on_renege, node, c);
         let to = self.destination(&self.rules(node, self.customers[c].class).renege_to, node, c);
@@ -63,9 +77,11 @@ impl Engine<'_> {
         self.rank_newcomer(c, node);
         if let Some(setting) = &self.rules(node, class).change_after {
             let duration = self.duration(setting, node, c);
-            self.details[c].class_change = self.calendar.set(self.after(duration), Kind::ClassChange, c);
+            self.details[c].class_change =
+                self.calendar.set(self.after(duration), Kind::ClassChange, c);
         }
-        let service = |class: u16| self.rules(node, class).service.as_ref().map(|service| service.span);
+        let service =
+            |class: u16| self.rules(node, class).service.as_ref().map(|service| service.span);
         if self.stations[node].spec.is_by_size() && service(old) != service(class) {
             self.draw_work(c, node);
         }

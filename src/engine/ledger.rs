@@ -77,7 +77,10 @@ pub(super) struct Period {
 impl Period {
     fn new(model: &Model) -> Self {
         Self {
-            accounts: Column(vec![Account::default(); model.places.len() * (1 + model.classes.len())]),
+            accounts: Column(vec![
+                Account::default();
+                model.places.len() * (1 + model.classes.len())
+            ]),
             aggregates: model.outputs.aggregates.iter().map(Reckoner::sample_for).collect(),
             busy_times: vec![0.0; model.outputs.servers.len()],
             duration: 0.0,
@@ -106,8 +109,9 @@ pub(super) struct Ledger {
 impl Ledger {
     pub fn new(model: &Model, options: Options) -> Self {
         let (plan, aggregates) = (&model.plan, &model.outputs.aggregates);
-        let follows_journeys =
-            options.observe || model.features.counts_visits || aggregates.iter().any(|a| a.over_customers);
+        let follows_journeys = options.observe
+            || model.features.counts_visits
+            || aggregates.iter().any(|a| a.over_customers);
         Self {
             from: if plan.warmup > 0.0 { plan.warmup } else { f64::NEG_INFINITY },
             to: plan.until,
@@ -115,7 +119,10 @@ impl Ledger {
             slices: Vec::new(),
             harvested: 0.0,
             earlier_busy_times: vec![0.0; model.outputs.servers.len()],
-            is_itemised: follows_journeys || options.keep_records || !aggregates.is_empty() || plan.profile.is_some(),
+            is_itemised: follows_journeys
+                || options.keep_records
+                || !aggregates.is_empty()
+                || plan.profile.is_some(),
             follows_journeys,
             reckoner: Reckoner::default(),
             first_queues: Vec::new(),
@@ -130,7 +137,9 @@ impl Ledger {
     /// The place of the slice that holds `date`, if there is a profile.
     #[inline(always)]
     pub fn slice(&mut self, date: f64, model: &Model) -> Option<usize> {
-        model.plan.profile.map(|profile| self.open_slice(profile.row(profile.slice(date), model.plan.warmup), model))
+        model.plan.profile.map(|profile| {
+            self.open_slice(profile.row(profile.slice(date), model.plan.warmup), model)
+        })
     }
 
     #[inline(never)]
@@ -159,10 +168,13 @@ impl Engine<'_> {
             period.duration += self.now - since;
             for (account, tally) in period.accounts.iter_mut().zip(self.tallies.all.iter()) {
                 account.customers.merge(&tally.levels.peek(self.now));
-                account.departures += tally.counters[Counter::Served as usize] - tally.earlier_served;
+                account.departures +=
+                    tally.counters[Counter::Served as usize] - tally.earlier_served;
             }
             for (staff, place) in self.tallies.staff.iter().zip(0..) {
-                period.accounts[self.tallies.index(place, None)].staff.merge(&staff.levels.peek(self.now));
+                period.accounts[self.tallies.index(place, None)]
+                    .staff
+                    .merge(&staff.levels.peek(self.now));
             }
         });
         for (i, busy_time) in self.named_busy_times().enumerate() {
@@ -194,9 +206,19 @@ impl Engine<'_> {
         for staff in self.tallies.staff.iter_mut() {
             staff.levels.harvest(self.now);
         }
-        if self.ledger.slices.len() >= Profile::MOST_SLICES && self.model.plan.profile.is_some_and(|p| p.fold.is_none()) && self.now < self.ledger.to {
-            let fault = Diagnostic::error(format!("the profile has passed {} slices", Profile::MOST_SLICES));
-            self.raise(fault.at(self.model.plan.span).help("lengthen `profile`, or fold it with `profile_period`"));
+        if self.ledger.slices.len() >= Profile::MOST_SLICES
+            && self.model.plan.profile.is_some_and(|p| p.fold.is_none())
+            && self.now < self.ledger.to
+        {
+            let fault = Diagnostic::error(format!(
+                "the profile has passed {} slices",
+                Profile::MOST_SLICES
+            ));
+            self.raise(
+                fault
+                    .at(self.model.plan.span)
+                    .help("lengthen `profile`, or fold it with `profile_period`"),
+            );
         }
     }
 }

@@ -29,14 +29,22 @@ impl Chain {
     #[inline(always)]
     pub fn push(&mut self, c: u32, customers: &mut Customers) {
         (customers[c].previous, customers[c].next) = (self.last, NONE);
-        if self.last == NONE { self.first = c } else { customers[self.last].next = c }
+        if self.last == NONE {
+            self.first = c
+        } else {
+            customers[self.last].next = c
+        }
         self.last = c;
     }
 
     #[inline(always)]
     pub fn remove(&mut self, c: u32, customers: &mut Customers) {
         let Customer { previous, next, .. } = customers[c];
-        if previous == NONE { self.first = next } else { customers[previous].next = next }
+        if previous == NONE {
+            self.first = next
+        } else {
+            customers[previous].next = next
+        }
         if next == NONE { self.last = previous } else { customers[next].previous = previous }
     }
 
@@ -136,7 +144,9 @@ impl Line {
     /// The priority of the most urgent in a line that is not empty.
     #[inline]
     pub fn top_priority(&self) -> f64 {
-        self.priority.or_else(|| self.heap.entries.first().map(|entry| entry.0.0)).unwrap_or(f64::INFINITY)
+        self.priority
+            .or_else(|| self.heap.entries.first().map(|entry| entry.0.0))
+            .unwrap_or(f64::INFINITY)
     }
 
     pub fn iter(&self, customers: &Customers) -> impl Iterator<Item = u32> {

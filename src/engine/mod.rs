@@ -57,7 +57,7 @@ use std::collections::VecDeque;
 pub(crate) use books::{Books, Finish};
 pub(crate) use onlooker::Onlooker;
 pub(crate) use trace::{Act, Cause, Happening, Stint};
-pub(crate) use tracks::MOST_STATES;
+pub(crate) use tracks::{MOST_STATES, Shares, too_many_states};
 
 /// Stands for no customer, server or timer.
 const NONE: u32 = u32::MAX;

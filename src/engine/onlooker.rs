@@ -1,11 +1,14 @@
 //! Expressions evaluated against an engine from outside. Looking changes nothing in it.
 
+use super::Engine;
 use super::books::statistic;
 use super::records::Reckoner;
 use super::settings::Context;
-use super::Engine;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Choice, Column, Expr, Fate, Input, Model, NodeFact, Read, Rng, Scratch, World, eval, lists, seeded};
+use crate::model::{
+    Choice, Column, Expr, Fate, Input, Model, NodeFact, Read, Rng, Scratch, World, eval, lists,
+    seeded,
+};
 use rand::RngExt;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -114,10 +117,14 @@ impl<'a> Onlooker<'a> {
                 unfinished.extend_from_slice(&self.reckoner.row);
             }
             let incomplete = engine.incomplete_records();
-            let visits = [&engine.log.records, &incomplete].map(|rows| (rows, false, Column::ArrivalDate));
-            let journeys = [&engine.log.journeys, &unfinished].map(|rows| (rows, true, Column::EntryDate));
+            let visits =
+                [&engine.log.records, &incomplete].map(|rows| (rows, false, Column::ArrivalDate));
+            let journeys =
+                [&engine.log.journeys, &unfinished].map(|rows| (rows, true, Column::EntryDate));
             for (rows, of_customer, date) in visits.into_iter().chain(journeys) {
-                for row in rows.chunks_exact(width).filter(|row| engine.is_in_window(row[date as usize])) {
+                for row in
+                    rows.chunks_exact(width).filter(|row| engine.is_in_window(row[date as usize]))
+                {
                     row.clone_into(&mut self.reckoner.row);
                     self.reckoner.add_row(of_customer, model, &mut samples);
                 }
@@ -126,12 +133,19 @@ impl<'a> Onlooker<'a> {
         }
         let books = engine.books()?;
         let value = |input: &Input| match *input {
-            Input::Aggregate(i) => statistic(&samples[i as usize], outputs.aggregates[i as usize].stat),
+            Input::Aggregate(i) => {
+                statistic(&samples[i as usize], outputs.aggregates[i as usize].stat)
+            }
             // The engine may not have been told to follow this one, so it is taken from time 0.
             Input::Server(i) if i as usize >= engine.model.outputs.servers.len() => {
                 let (node, id) = outputs.servers[i as usize];
                 let stints = engine.stints(node);
-                stints.iter().filter(|stint| stint.id == u64::from(id)).map(|stint| stint.busy_time).sum::<f64>() / engine.now
+                stints
+                    .iter()
+                    .filter(|stint| stint.id == u64::from(id))
+                    .map(|stint| stint.busy_time)
+                    .sum::<f64>()
+                    / engine.now
             }
             input => books.input(input, None),
         };

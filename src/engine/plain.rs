@@ -18,7 +18,8 @@ impl Engine<'_> {
         let rules = self.rules(node, class);
         let is_free = self.stations[node].crew.idle > 0;
         // Only a patience that may read the state can tell that the customer never queued.
-        if is_free && rules.patience.as_ref().is_none_or(|patience| patience.form != Form::General) {
+        if is_free && rules.patience.as_ref().is_none_or(|patience| patience.form != Form::General)
+        {
             if let Some(patience) = &rules.patience {
                 self.duration(patience, node, c);
             }

@@ -17,10 +17,16 @@ impl Engine<'_> {
             self.has_free_server(*pool)
                 || victim != NONE
                     && self.stations[*pool].crew.next_change != self.now
-                    && self.linked(self.customers[victim].server).any(|s| self.servers[s].place == *pool)
+                    && self
+                        .linked(self.customers[victim].server)
+                        .any(|s| self.servers[s].place == *pool)
         };
         rules.holds.iter().all(|pool| self.has_free_server(*pool) || self.holds(c, *pool))
-            && if rules.uses_first_free { rules.uses.iter().any(has) } else { rules.uses.iter().all(has) }
+            && if rules.uses_first_free {
+                rules.uses.iter().any(has)
+            } else {
+                rules.uses.iter().all(has)
+            }
     }
 
     /// How many like this customer the pools could supply.
@@ -28,7 +34,8 @@ impl Engine<'_> {
         let rules = self.rules(node, self.customers[c].class);
         let spare = |pool: &u32| self.spare_servers(*pool).max(0.0);
         let used = rules.uses.iter().map(spare);
-        let used = if rules.uses_first_free { used.sum() } else { used.fold(f64::INFINITY, f64::min) };
+        let used =
+            if rules.uses_first_free { used.sum() } else { used.fold(f64::INFINITY, f64::min) };
         rules.holds.iter().filter(|pool| !self.holds(c, **pool)).map(spare).fold(used, f64::min)
     }
 
@@ -95,7 +102,8 @@ impl Engine<'_> {
         if station.traits.paused_lines == 1 {
             return self.first_line(node);
         }
-        let waiting = Some(station.line_of_class[class] as usize).filter(|&line| !station.lines[line].is_empty());
+        let waiting = Some(station.line_of_class[class] as usize)
+            .filter(|&line| !station.lines[line].is_empty());
         self.prefer_interrupted(node, class, waiting)
     }
 
@@ -108,7 +116,11 @@ impl Engine<'_> {
                 let node = self.stirred[i];
                 let station = &self.stations[node];
                 let traits = station.traits;
-                if !traits.is_pooled || station.waiting == 0 || station.spec.batch.is_some() || !self.has_free_server(node) {
+                if !traits.is_pooled
+                    || station.waiting == 0
+                    || station.spec.batch.is_some()
+                    || !self.has_free_server(node)
+                {
                     continue;
                 }
                 for class in 0..traits.paused_lines as usize {
@@ -117,10 +129,12 @@ impl Engine<'_> {
                     if c == NONE {
                         continue;
                     }
-                    let (detail, is_paused) = (&self.details[c], line < traits.paused_lines as usize);
+                    let (detail, is_paused) =
+                        (&self.details[c], line < traits.paused_lines as usize);
                     // Where priority pre-empts, it counts before an interruption.
                     let tier = if is_paused && !traits.is_preemptive { 0.0 } else { 1.0 };
-                    let key = Key(tier, detail.priority, detail.ticket | u64::from(!is_paused) << 63);
+                    let key =
+                        Key(tier, detail.priority, detail.ticket | u64::from(!is_paused) << 63);
                     best = best.filter(|best| best.0.is_before(&key)).or(Some((key, c)));
                 }
             }
@@ -143,10 +157,15 @@ impl Engine<'_> {
         if station.holders == 0 {
             return NONE;
         }
-        let lines = [usize::from(class).min(station.traits.paused_lines as usize - 1), station.line_of_class[usize::from(class)] as usize];
+        let lines = [
+            usize::from(class).min(station.traits.paused_lines as usize - 1),
+            station.line_of_class[usize::from(class)] as usize,
+        ];
         let all = lines.into_iter().flat_map(|line| station.lines[line].iter(&self.customers));
         let key = |c: &u32| Key(self.details[*c].priority, 0.0, self.details[*c].ticket);
-        all.filter(|&c| self.has_pool_servers(node, c, NONE)).min_by(|a, b| key(a).order(&key(b))).unwrap_or(NONE)
+        all.filter(|&c| self.has_pool_servers(node, c, NONE))
+            .min_by(|a, b| key(a).order(&key(b)))
+            .unwrap_or(NONE)
     }
 
     /// Whether a customer already has something that its node would have it take.

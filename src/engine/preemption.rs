@@ -9,10 +9,14 @@ impl Engine<'_> {
     /// Lets a customer in service be displaced, unless its server is in overtime.
     pub(super) fn expose(&mut self, c: u32, node: u32) {
         let (customer, detail) = (&self.customers[c], &self.details[c]);
-        if customer.phase != Phase::Serving || detail.is_exposed || self.servers[customer.server].late.is_some() {
+        if customer.phase != Phase::Serving
+            || detail.is_exposed
+            || self.servers[customer.server].late.is_some()
+        {
             return;
         }
-        let end = if self.stations[node].spec.discipline == Discipline::Srpt { self.due(c) } else { 0.0 };
+        let end =
+            if self.stations[node].spec.discipline == Discipline::Srpt { self.due(c) } else { 0.0 };
         let key = Key(-detail.priority, -end, !detail.turn);
         self.details[c].is_exposed = true;
         self.stations[node].exposed.push(key, c, &mut self.customers);
@@ -26,7 +30,9 @@ impl Engine<'_> {
     /// Displaces until nobody waits who could displace anyone.
     #[inline(never)]
     pub(super) fn displace(&mut self, node: u32) {
-        while let Some((c, victim, recovery)) = self.next_displacement(node).filter(|_| self.fault.is_none()) {
+        while let Some((c, victim, recovery)) =
+            self.next_displacement(node).filter(|_| self.fault.is_none())
+        {
             self.leave_line(c, node);
             self.interrupt(victim, recovery, Cause::Displaced { by: self.customers[c].id });
             self.start(c, node);
@@ -41,7 +47,8 @@ impl Engine<'_> {
     pub(super) fn next_displacement(&mut self, node: u32) -> Option<(u32, u32, Recovery)> {
         let station = &self.stations[node];
         let (crew, traits) = (&station.crew, station.traits);
-        let is_closing = crew.next_change == self.now && !(station.spec.keeps_crew && crew.engaged <= crew.incoming && crew.incoming > 0);
+        let is_closing = crew.next_change == self.now
+            && !(station.spec.keeps_crew && crew.engaged <= crew.incoming && crew.incoming > 0);
         let least_urgent = -station.exposed.entries.first()?.0.0;
         if is_closing || traits.is_sharing && crew.on_duty == crew.down {
             return None;
@@ -55,9 +62,15 @@ impl Engine<'_> {
                 continue;
             }
             let c = self.head_of(node, line);
-            let key = Key(priority, if is_srpt { self.details[c].remaining } else { 0.0 }, self.details[c].ticket);
+            let key = Key(
+                priority,
+                if is_srpt { self.details[c].remaining } else { 0.0 },
+                self.details[c].ticket,
+            );
             if let Some((victim, recovery)) = self.victim_of(c, node) {
-                best = best.filter(|best| best.0.is_before(&key)).or(Some((key, (c, victim, recovery))));
+                best = best
+                    .filter(|best| best.0.is_before(&key))
+                    .or(Some((key, (c, victim, recovery))));
             }
         }
         best.map(|best| best.1)
@@ -68,7 +81,10 @@ impl Engine<'_> {
         let (spec, claim) = (station.spec, &self.details[c]);
         let yields = |victim: u32| {
             let priority = self.details[victim].priority;
-            let is_longer = || spec.discipline == Discipline::Srpt && self.after(claim.remaining) < self.due(victim);
+            let is_longer = || {
+                spec.discipline == Discipline::Srpt
+                    && self.after(claim.remaining) < self.due(victim)
+            };
             let recovery = match () {
                 () if claim.priority < priority => spec.preempt,
                 () => (claim.priority == priority && is_longer()).then_some(Recovery::Resume),
@@ -82,7 +98,8 @@ impl Engine<'_> {
         let entries = &station.exposed.entries;
         let top = entries.first()?.1;
         // The first to go is on top, unless it has the wrong pool or a priority that is safe.
-        let must_search = station.traits.is_pooled || spec.preempt.is_none() && self.details[top].priority > claim.priority;
+        let must_search = station.traits.is_pooled
+            || spec.preempt.is_none() && self.details[top].priority > claim.priority;
         let victim = match yields(top) {
             None if must_search => {
                 let candidates = entries.iter().filter(|entry| yields(entry.1).is_some());
@@ -90,6 +107,7 @@ impl Engine<'_> {
             }
             _ => top,
         };
-        (victim != NONE && self.is_interruptible(victim)).then(|| yields(victim).map(|recovery| (victim, recovery)))?
+        (victim != NONE && self.is_interruptible(victim))
+            .then(|| yields(victim).map(|recovery| (victim, recovery)))?
     }
 }

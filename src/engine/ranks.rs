@@ -47,12 +47,21 @@ impl Ranks {
 
     fn descend(&self, bit: fn(u64) -> u32) -> Option<u32> {
         self.layers.last().filter(|top| top[0] != 0)?;
-        Some(self.layers.iter().rev().fold(0, |place, layer| place * 64 + bit(layer[place as usize])))
+        Some(
+            self.layers
+                .iter()
+                .rev()
+                .fold(0, |place, layer| place * 64 + bit(layer[place as usize])),
+        )
     }
 
     #[inline(always)]
     pub fn first(&self) -> Option<u32> {
-        if self.low != 0 { Some(self.low.trailing_zeros()) } else { self.descend(u64::trailing_zeros) }
+        if self.low != 0 {
+            Some(self.low.trailing_zeros())
+        } else {
+            self.descend(u64::trailing_zeros)
+        }
     }
 
     pub fn last(&self) -> Option<u32> {

@@ -22,9 +22,15 @@ pub(super) struct Pace {
 
 #[derive(Clone, Debug)]
 enum PaceKind {
-    Steady { mean_gap: f64 },
+    Steady {
+        mean_gap: f64,
+    },
     /// `left` is the integrated rate to the next arrival from `since`, or NaN before the first.
-    Stepped { rate: f64, left: f64, since: f64 },
+    Stepped {
+        rate: f64,
+        left: f64,
+        since: f64,
+    },
     Varying(Span),
 }
 
@@ -42,9 +48,12 @@ impl Pace {
         let kind = match arrival.setting.constant() {
             _ if arrival.timing != Timing::Rate => PaceKind::Steady { mean_gap: f64::NAN },
             Some(rate) => PaceKind::Steady { mean_gap: 1.0 / (rate + 0.0) },
-            None if arrival.setting.expr.reads_time() => {
-                PaceKind::Varying(Span { bounds: [0.0; 2], end: 0.0, length: 1.0, locals: Vec::new() })
-            }
+            None if arrival.setting.expr.reads_time() => PaceKind::Varying(Span {
+                bounds: [0.0; 2],
+                end: 0.0,
+                length: 1.0,
+                locals: Vec::new(),
+            }),
             None => PaceKind::Stepped { rate: 0.0, left: f64::NAN, since: 0.0 },
         };
         Self { kind, timer: NONE, clock: 0.0 }
@@ -73,7 +82,9 @@ impl<'m> Engine<'m> {
     #[inline(always)]
     pub(super) fn plan_by_rate(&mut self, index: u32) {
         let (setting, place) = self.rate_of(index);
-        let PaceKind::Steady { mean_gap } = self.inflows[index].pace.kind else { return self.recheck_rate(index) };
+        let PaceKind::Steady { mean_gap } = self.inflows[index].pace.kind else {
+            return self.recheck_rate(index);
+        };
         let gap = mean_gap * Sampler::unit_exponential(self.stream_of(setting, place));
         let pace = &mut self.inflows[index].pace;
         pace.clock += gap;
@@ -116,7 +127,9 @@ impl<'m> Engine<'m> {
             self.refuse_rate(index, new);
             new = 0.0;
         }
-        let PaceKind::Stepped { rate, left, since } = &mut self.inflows[index].pace.kind else { return };
+        let PaceKind::Stepped { rate, left, since } = &mut self.inflows[index].pace.kind else {
+            return;
+        };
         let old = std::mem::replace(rate, new);
         if old != new && !is_past {
             *left -= old * (now - *since).max(0.0);
@@ -142,7 +155,8 @@ impl<'m> Engine<'m> {
         let (setting, place) = self.rate_of(index);
         let pace = &mut self.inflows[index].pace;
         let PaceKind::Varying(span) = &mut pace.kind else { return };
-        let (mut span, mut time) = (Span { locals: std::mem::take(&mut span.locals), ..*span }, pace.clock);
+        let (mut span, mut time) =
+            (Span { locals: std::mem::take(&mut span.locals), ..*span }, pace.clock);
         self.focus(setting, place, NONE);
         self.context.is_speculating = true;
         let found = self.search(setting, &mut span, &mut time);
@@ -176,7 +190,11 @@ impl<'m> Engine<'m> {
                 return Found::Trouble;
             }
             let [low, high] = span.bounds;
-            let gap = if high > 0.0 { Sampler::unit_exponential(self.rng()) / high } else { f64::INFINITY };
+            let gap = if high > 0.0 {
+                Sampler::unit_exponential(self.rng()) / high
+            } else {
+                f64::INFINITY
+            };
             *time = span.end.min(*time + gap);
             if *time < span.end {
                 let height = high * self.rng().random::<f64>();
@@ -208,7 +226,9 @@ impl<'m> Engine<'m> {
             let [low, high] = bounds::over(&setting.expr, [start, end], &mut span.locals, self);
             let waste = (high - low.max(0.0)) * span.length;
             // Closing in on a rate that turns negative, so that it is reported and not stepped over.
-            let turns = low < 0.0 && span.length > 1e-9 * (1.0 + start) && !is_rate(self.rate_at(setting, end));
+            let turns = low < 0.0
+                && span.length > 1e-9 * (1.0 + start)
+                && !is_rate(self.rate_at(setting, end));
             if (waste <= 4.0 || low >= 0.8 * high && high.is_finite()) && !turns {
                 (span.bounds, span.end) = ([low, high], end);
                 if waste <= 1.5 || low >= 0.92 * high {
@@ -224,9 +244,15 @@ impl<'m> Engine<'m> {
     fn refuse_rate(&mut self, index: u32, rate: f64) {
         let (setting, place) = self.rate_of(index);
         if !is_rate(rate) {
-            return self.refuse(setting, place, rate, "a rate is finite and 0 or more: try `max(…, 0)`");
+            return self.refuse(
+                setting,
+                place,
+                rate,
+                "a rate is finite and 0 or more: try `max(…, 0)`",
+            );
         }
-        let fault = Diagnostic::error("`arrival_rate` has no upper bound just ahead").at(setting.span);
+        let fault =
+            Diagnostic::error("`arrival_rate` has no upper bound just ahead").at(setting.span);
         self.raise_at(place, fault.help("cap it with `min(…, LIMIT)`"));
     }
 }

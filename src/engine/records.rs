@@ -5,7 +5,9 @@ use super::ledger::{Account, Ledger};
 use super::routing::Destination;
 use super::{Engine, NONE};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Aggregate, Column, Ending, Expr, Fate, Model, Read, Rng, Scratch, Stat, World, eval, seeded};
+use crate::model::{
+    Aggregate, Column, Ending, Expr, Fate, Model, Read, Rng, Scratch, Stat, World, eval, seeded,
+};
 use crate::stats::Sample;
 use std::sync::Arc;
 
@@ -94,7 +96,11 @@ impl World for Row<'_> {
 
 impl Reckoner {
     pub fn sample_for(aggregate: &Aggregate) -> Sample {
-        if matches!(aggregate.stat, Stat::Quantile(_)) { Sample::default() } else { Sample::without_quantiles() }
+        if matches!(aggregate.stat, Stat::Quantile(_)) {
+            Sample::default()
+        } else {
+            Sample::without_quantiles()
+        }
     }
 
     /// The value of an expression for the row in hand, and whether it read an absent cell.
@@ -126,7 +132,8 @@ impl Reckoner {
     #[cold]
     fn refuse(&mut self, aggregate: &Aggregate) {
         let id = self.row[Column::Id as usize];
-        let fault = Diagnostic::error(format!("this aggregate gave no number (NaN) for customer {id}"));
+        let fault =
+            Diagnostic::error(format!("this aggregate gave no number (NaN) for customer {id}"));
         let help = "look for 0 / 0, and leave such records out with `where`";
         self.scratch.fault.get_or_insert_with(|| Box::new(fault.at(aggregate.span).help(help)));
     }
@@ -140,7 +147,8 @@ impl Engine<'_> {
         if self.ledger.is_itemised {
             self.itemise_visit(c, &visit);
         } else if self.ledger.holds(customer.arrival) {
-            let account = &mut self.ledger.whole.accounts[self.tallies.leaf(customer.node, customer.booked)];
+            let account =
+                &mut self.ledger.whole.accounts[self.tallies.leaf(customer.node, customer.booked)];
             visit.enter(customer, self.now, account);
         }
     }
@@ -151,7 +159,8 @@ impl Engine<'_> {
         if self.ledger.is_itemised {
             self.itemise_journey(c, fate);
         } else if self.ledger.holds(customer.entry) {
-            let account = &mut self.ledger.whole.accounts[self.tallies.leaf(self.tallies.system, customer.class)];
+            let account = &mut self.ledger.whole.accounts
+                [self.tallies.leaf(self.tallies.system, customer.class)];
             enter_journey(fate, self.now - customer.entry, account);
         }
     }
@@ -247,7 +256,10 @@ impl Engine<'_> {
         let has_begun = !customer.start.is_nan();
         let mut set = self.start_row(c, row);
         set(Column::Class, f64::from(customer.booked));
-        set(Column::OriginalClass, f64::from(detail.map_or(customer.booked, |detail| detail.original)));
+        set(
+            Column::OriginalClass,
+            f64::from(detail.map_or(customer.booked, |detail| detail.original)),
+        );
         set(Column::Node, f64::from(customer.node));
         set(Column::ArrivalDate, customer.arrival);
         set(Column::SizeAtArrival, f64::from(customer.found));
@@ -258,8 +270,12 @@ impl Engine<'_> {
             set(Column::StartDate, customer.start);
             set(Column::Interruptions, f64::from(visit.interruptions));
             match detail {
-                Some(detail) if detail.server_id > 0 => set(Column::ServerId, detail.server_id as f64),
-                None if traits.names_servers => set(Column::ServerId, f64::from(customer.server) + 1.0),
+                Some(detail) if detail.server_id > 0 => {
+                    set(Column::ServerId, detail.server_id as f64)
+                }
+                None if traits.names_servers => {
+                    set(Column::ServerId, f64::from(customer.server) + 1.0)
+                }
                 _ => {}
             }
             if let Some(detail) = detail.filter(|detail| detail.pool != NONE) {
@@ -307,14 +323,32 @@ impl Engine<'_> {
 /// If there are aggregates, the reckoner must hold the row.
 impl Ledger {
     #[inline(always)]
-    pub(super) fn add_visit(&mut self, customer: &Customer, leaf: u32, visit: &Visit, now: f64, model: &Model) {
-        self.enter(customer.arrival, model, |period| visit.enter(customer, now, &mut period.accounts[leaf]));
+    pub(super) fn add_visit(
+        &mut self,
+        customer: &Customer,
+        leaf: u32,
+        visit: &Visit,
+        now: f64,
+        model: &Model,
+    ) {
+        self.enter(customer.arrival, model, |period| {
+            visit.enter(customer, now, &mut period.accounts[leaf])
+        });
         self.add_row(customer.arrival, false, model);
     }
 
     #[inline(always)]
-    pub(super) fn add_journey(&mut self, customer: &Customer, leaf: u32, fate: Fate, now: f64, model: &Model) {
-        self.enter(customer.entry, model, |period| enter_journey(fate, now - customer.entry, &mut period.accounts[leaf]));
+    pub(super) fn add_journey(
+        &mut self,
+        customer: &Customer,
+        leaf: u32,
+        fate: Fate,
+        now: f64,
+        model: &Model,
+    ) {
+        self.enter(customer.entry, model, |period| {
+            enter_journey(fate, now - customer.entry, &mut period.accounts[leaf])
+        });
         if self.follows_journeys {
             self.add_row(customer.entry, true, model);
         }

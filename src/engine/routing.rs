@@ -93,7 +93,12 @@ impl Engine<'_> {
 
     /// Where a setting sends a customer. Without the setting it leaves.
     #[inline(always)]
-    pub(super) fn destination(&mut self, setting: &Option<Setting>, place: u32, c: u32) -> Destination {
+    pub(super) fn destination(
+        &mut self,
+        setting: &Option<Setting>,
+        place: u32,
+        c: u32,
+    ) -> Destination {
         let Some(setting) = setting else { return Destination::Exit };
         let value = self.value(setting, place, c);
         self.destination_of(value)
@@ -114,7 +119,11 @@ impl Engine<'_> {
         let class = self.customers[c].class;
         let is_node = place < self.model.nodes;
         let Some(setting) = &self.rules(place, class).route else {
-            return if is_node { Destination::Node(place) } else { self.next_destination(c, place, class) };
+            return if is_node {
+                Destination::Node(place)
+            } else {
+                self.next_destination(c, place, class)
+            };
         };
         let route = self.value(setting, place, c);
         let journey = &mut self.journeys[c];
@@ -134,8 +143,14 @@ impl Engine<'_> {
             Some(&first) if Step::from_marker(first).is_some() => "starts with a choice".to_owned(),
             Some(&first) => format!("starts at `{}`", self.model.destination_name(first)),
         };
-        let fault = Diagnostic::error(format!("the route of customer {} {start}, but it arrives", self.customers[c].id));
-        let help = format!("begin the route with `{}`, or move the arrivals to a `source`", self.model.place(place).name);
+        let fault = Diagnostic::error(format!(
+            "the route of customer {} {start}, but it arrives",
+            self.customers[c].id
+        ));
+        let help = format!(
+            "begin the route with `{}`, or move the arrivals to a `source`",
+            self.model.place(place).name
+        );
         self.raise_at(place, fault.at(setting.span).help(help));
     }
 
@@ -178,14 +193,18 @@ impl Engine<'_> {
                 self.count_in(c, passage);
                 self.admit_plainly(c, node);
             }
-            Destination::Exit if !self.model.features.forks => self.depart(c, passage.is_after_service()),
+            Destination::Exit if !self.model.features.forks => {
+                self.depart(c, passage.is_after_service())
+            }
             _ => self.send_with_care(c, to, passage),
         }
     }
 
     #[inline(never)]
     fn send_with_care(&mut self, c: u32, mut to: Destination, mut passage: Passage) {
-        while self.fault.is_none() && !(self.model.features.forks && self.ends_as_copy(c, to, passage)) {
+        while self.fault.is_none()
+            && !(self.model.features.forks && self.ends_as_copy(c, to, passage))
+        {
             let node = match to {
                 Destination::Node(node) => node,
                 Destination::Exit => return self.depart(c, passage.is_after_service()),
@@ -196,7 +215,9 @@ impl Engine<'_> {
                 }
             };
             let traits = self.stations[node].traits;
-            if let Some(elsewhere) = traits.has_door.then(|| self.keep_out(c, node, passage)).flatten() {
+            if let Some(elsewhere) =
+                traits.has_door.then(|| self.keep_out(c, node, passage)).flatten()
+            {
                 (to, passage) = (elsewhere, Passage::Unserved);
                 continue;
             }

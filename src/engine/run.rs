@@ -54,7 +54,9 @@ impl Progress {
     }
 
     fn mark_next_slice(&mut self, now: f64, plan: &Plan) {
-        self.next_mark = plan.profile.map_or(plan.until, |profile| profile.start(profile.slice(now) + 1).min(plan.until));
+        self.next_mark = plan
+            .profile
+            .map_or(plan.until, |profile| profile.start(profile.slice(now) + 1).min(plan.until));
     }
 }
 
@@ -72,7 +74,8 @@ impl Engine<'_> {
     /// exactly that time are left to come. After a fault, it only gives that fault again.
     pub fn advance(&mut self, time: f64, events: u64) -> Result<(), Diagnostic> {
         let last = self.progress.events.saturating_add(events);
-        while self.fault.is_none() && self.progress.finish.is_none() && self.progress.events < last {
+        while self.fault.is_none() && self.progress.finish.is_none() && self.progress.events < last
+        {
             let horizon = time.min(self.progress.next_mark).max(self.now);
             if self.calendar.has_event_before(horizon) {
                 self.run_events(horizon, last.min(self.progress.vigil.next_check));
@@ -80,7 +83,8 @@ impl Engine<'_> {
             } else if horizon == f64::INFINITY {
                 self.stop(Finish::Standstill);
             } else {
-                (self.progress.moves, self.now) = (if horizon > self.now { 0 } else { self.progress.moves }, horizon);
+                (self.progress.moves, self.now) =
+                    (if horizon > self.now { 0 } else { self.progress.moves }, horizon);
                 if horizon < self.progress.next_mark {
                     break;
                 }

@@ -67,8 +67,11 @@ impl Engine<'_> {
     #[cold]
     fn refuse_class(&mut self, node: u32, c: u32) -> f64 {
         let class = self.model.class_name(self.customers[c].class);
-        let fault = Diagnostic::error(format!("there is no `service` for a customer of class `{class}`"));
-        let help = format!("add `service for {class} = …`, or a plain `service = …` for all other classes");
+        let fault =
+            Diagnostic::error(format!("there is no `service` for a customer of class `{class}`"));
+        let help = format!(
+            "add `service for {class} = …`, or a plain `service = …` for all other classes"
+        );
         self.raise_at(node, fault.at(self.model.place(node).span).help(help));
         f64::INFINITY
     }
@@ -91,7 +94,8 @@ impl Engine<'_> {
         } else {
             let mut stretch = self.details[c].remaining;
             if let Discipline::RoundRobin { quantum, overhead } = discipline {
-                stretch = overhead + if stretch > quantum * (1.0 + DUST) { quantum } else { stretch };
+                stretch =
+                    overhead + if stretch > quantum * (1.0 + DUST) { quantum } else { stretch };
             }
             self.customers[c].timer = self.calendar.set(self.after(stretch), Kind::End, c);
         }
@@ -103,7 +107,11 @@ impl Engine<'_> {
     /// When the stretch of service that is under way will end, if nothing changes.
     pub(super) fn due(&self, c: u32) -> f64 {
         let node = self.customers[c].node;
-        if self.stations[node].traits.is_sharing { self.shared_due(c, node) } else { self.calendar.due(self.customers[c].timer) }
+        if self.stations[node].traits.is_sharing {
+            self.shared_due(c, node)
+        } else {
+            self.calendar.due(self.customers[c].timer)
+        }
     }
 
     /// Stops the clock on a customer's work, because its stretch has ended or before it has.
@@ -115,15 +123,22 @@ impl Engine<'_> {
         let (elapsed, left) = (self.now - self.details[c].since, self.details[c].remaining);
         let remaining = match self.stations[node].spec.discipline {
             Discipline::Sharing { .. } => self.leave_share(c, node, has_ended),
-            Discipline::RoundRobin { quantum, .. } if has_ended && left > quantum * (1.0 + DUST) => left - quantum,
+            Discipline::RoundRobin { quantum, .. }
+                if has_ended && left > quantum * (1.0 + DUST) =>
+            {
+                left - quantum
+            }
             _ if has_ended => 0.0,
-            Discipline::RoundRobin { overhead, .. } => (left - (elapsed - overhead).max(0.0)).max(0.0),
+            Discipline::RoundRobin { overhead, .. } => {
+                (left - (elapsed - overhead).max(0.0)).max(0.0)
+            }
             _ => self.due(c) - self.now,
         };
         let (customer, detail) = (&mut self.customers[c], &mut self.details[c]);
         self.calendar.cancel(&mut customer.timer);
         customer.phase = Phase::Seated;
-        (detail.served, detail.since, detail.remaining) = (detail.served + elapsed, self.now, remaining);
+        (detail.served, detail.since, detail.remaining) =
+            (detail.served + elapsed, self.now, remaining);
     }
 
     /// A customer's stretch of service has run to its end.
@@ -143,7 +158,11 @@ impl Engine<'_> {
             self.reclassify(c, class);
         }
         let to = self.next_destination(c, node, self.customers[c].class);
-        let passage = if self.model.features.waiting_rooms { self.seek_room(c, to) } else { Some(Passage::Served) };
+        let passage = if self.model.features.waiting_rooms {
+            self.seek_room(c, to)
+        } else {
+            Some(Passage::Served)
+        };
         if let Some(passage) = passage {
             self.leave(c, Ending::Service, to, passage);
         }
@@ -178,7 +197,15 @@ impl Engine<'_> {
         if self.customers[c].phase == Phase::Serving {
             self.halt(c, node, cause);
         }
-        self.dismount(c, node, if matches!(cause, Cause::Displaced { .. }) { Release::ToDisplacer } else { Release::AtOnce });
+        self.dismount(
+            c,
+            node,
+            if matches!(cause, Cause::Displaced { .. }) {
+                Release::ToDisplacer
+            } else {
+                Release::AtOnce
+            },
+        );
         let detail = &mut self.details[c];
         match recovery {
             Recovery::Resume => {}
@@ -187,7 +214,11 @@ impl Engine<'_> {
             Recovery::Resample => detail.work = f64::NAN,
             Recovery::Reroute => {
                 let way = &self.rules(node, class).reroute_to;
-                let to = if way.is_some() { self.destination(way, node, c) } else { self.next_destination(c, node, class) };
+                let to = if way.is_some() {
+                    self.destination(way, node, c)
+                } else {
+                    self.next_destination(c, node, class)
+                };
                 self.vacate(c, Ending::Reroute, to);
                 return self.put_off(Task::Send(c, to, Passage::Unserved));
             }
@@ -208,7 +239,8 @@ impl Engine<'_> {
     /// Ends a visit, in whatever phase it is. The caller dispatches, and sends the customer on.
     #[inline]
     pub(super) fn vacate(&mut self, c: u32, ending: Ending, to: Destination) {
-        let (node, class, phase) = (self.customers[c].node, self.customers[c].booked, self.customers[c].phase);
+        let (node, class, phase) =
+            (self.customers[c].node, self.customers[c].booked, self.customers[c].phase);
         if phase == Phase::Seated {
             self.dismount(c, node, Release::AfterCleanup);
             self.post(node, class, [-1.0, 0.0, 0.0, 0.0], ending.counter());

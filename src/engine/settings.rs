@@ -5,8 +5,8 @@
 use super::{Act, Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    Assignment, Choice, Form, NodeFact, PlaceKind, Read, Rng, Rules, Sampler, Scratch, Setting, Target, World, eval,
-    lists, short,
+    Assignment, Choice, Form, NodeFact, PlaceKind, Read, Rng, Rules, Sampler, Scratch, Setting,
+    Target, World, eval, lists, short,
 };
 use rand::RngExt;
 use std::sync::Arc;
@@ -26,7 +26,15 @@ pub(super) struct Context {
 
 impl Default for Context {
     fn default() -> Self {
-        Self { time: 0.0, place: 0, customer: NONE, server: NONE, stream: 0, first_cycle: 0, is_speculating: false }
+        Self {
+            time: 0.0,
+            place: 0,
+            customer: NONE,
+            server: NONE,
+            stream: 0,
+            first_cycle: 0,
+            is_speculating: false,
+        }
     }
 }
 
@@ -98,7 +106,8 @@ impl<'m> Engine<'m> {
         let station = &self.stations[place];
         let context = &mut self.context;
         (context.time, context.place, context.customer) = (self.now, place, customer);
-        (context.stream, context.first_cycle) = (station.first_stream + setting.stream, station.first_cycle);
+        (context.stream, context.first_cycle) =
+            (station.first_stream + setting.stream, station.first_cycle);
         self.scratch.lists.clear();
     }
 
@@ -106,7 +115,9 @@ impl<'m> Engine<'m> {
     pub(super) fn value(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
         match setting.form {
             Form::Const(value) => value,
-            Form::Exponential { mean } => mean * Sampler::unit_exponential(self.stream_of(setting, place)),
+            Form::Exponential { mean } => {
+                mean * Sampler::unit_exponential(self.stream_of(setting, place))
+            }
             Form::General => self.evaluate(setting, place, customer),
         }
     }
@@ -137,7 +148,12 @@ impl<'m> Engine<'m> {
 
     fn checked(&mut self, setting: &Setting, place: u32, value: f64) -> f64 {
         if value.is_nan() {
-            self.refuse(setting, place, value, "look for 0 / 0, `inf - inf`, or a root or logarithm of a negative number");
+            self.refuse(
+                setting,
+                place,
+                value,
+                "look for 0 / 0, `inf - inf`, or a root or logarithm of a negative number",
+            );
             return 0.0;
         }
         value + 0.0
@@ -149,7 +165,12 @@ impl<'m> Engine<'m> {
         if value >= 0.0 && value.floor() == value {
             return value;
         }
-        self.refuse(setting, place, value, "it must be a whole number, 0 or more: try `ceil(…)` or `max(…, 0)`");
+        self.refuse(
+            setting,
+            place,
+            value,
+            "it must be a whole number, 0 or more: try `ceil(…)` or `max(…, 0)`",
+        );
         0.0
     }
 
@@ -214,9 +235,14 @@ impl<'m> Engine<'m> {
     #[cold]
     pub(super) fn raise_at(&mut self, place: u32, mut fault: Diagnostic) {
         let place = self.model.place(place);
-        let at = if place.kind == PlaceKind::System { String::new() } else { format!(" at `{}`", place.name) };
+        let at = if place.kind == PlaceKind::System {
+            String::new()
+        } else {
+            format!(" at `{}`", place.name)
+        };
         let (time, seed) = (short(self.now), self.model.plan.seed);
-        fault.message += &format!("{at}, at time {time} of replication {} with seed {seed}", self.replication);
+        fault.message +=
+            &format!("{at}, at time {time} of replication {} with seed {seed}", self.replication);
         self.fault.get_or_insert(fault);
         self.needs_attention = true;
     }

@@ -37,16 +37,23 @@ impl Traits {
         let chooses = spec.any_class(|rules| rules.server_choice.is_some());
         Self {
             is_plain: !options.observe && is_plain(spec, model),
-            names_servers: spec.has_server_ids() && (options.keep_records || !model.outputs.aggregates.is_empty()),
+            names_servers: spec.has_server_ids()
+                && (options.keep_records || !model.outputs.aggregates.is_empty()),
             is_sharing: spec.is_sharing(),
             is_pooled,
             is_slotted: matches!(spec.staffing, Staffing::Slots { .. }),
             is_preemptive: spec.preempt.is_some() || spec.discipline == Discipline::Srpt,
             has_door,
             has_formalities: spec.is_by_size()
-                || spec.any_class(|r| r.patience.is_some() || r.timeout.is_some() || r.change_after.is_some()),
+                || spec.any_class(|r| {
+                    r.patience.is_some() || r.timeout.is_some() || r.change_after.is_some()
+                }),
             has_standing_crew: spec.breakdowns.is_some() || chooses,
-            paused_lines: if is_pooled && spec.batch.is_none() { spec.rules.len() as u32 } else { 1 },
+            paused_lines: if is_pooled && spec.batch.is_none() {
+                spec.rules.len() as u32
+            } else {
+                1
+            },
         }
     }
 }
@@ -55,11 +62,21 @@ impl Traits {
 fn is_plain(spec: &Spec, model: &Model) -> bool {
     let features = model.features;
     let reads_server = |setting: &Setting| {
-        setting.expr.any(|e| matches!(e, Expr::Read(Read::ServerId | Read::ServerBusyTime | Read::ServerLastClass)))
+        setting.expr.any(|e| {
+            matches!(e, Expr::Read(Read::ServerId | Read::ServerBusyTime | Read::ServerLastClass))
+        })
     };
     let is_plain_class = |rules: &Rules| {
-        let unused = [&rules.baulk, &rules.timeout, &rules.becomes, &rules.change_after, &rules.server_choice, &rules.cleanup];
-        let only_exits = !features.routes && rules.next.as_ref().is_none_or(|next| next.constant() == Some(EXIT));
+        let unused = [
+            &rules.baulk,
+            &rules.timeout,
+            &rules.becomes,
+            &rules.change_after,
+            &rules.server_choice,
+            &rules.cleanup,
+        ];
+        let only_exits = !features.routes
+            && rules.next.as_ref().is_none_or(|next| next.constant() == Some(EXIT));
         unused.iter().all(|setting| setting.is_none())
             && rules.fixed_priority().is_some()
             && rules.fixed_priority() == spec.rules[0].fixed_priority()
@@ -78,8 +95,13 @@ fn is_plain(spec: &Spec, model: &Model) -> bool {
 
 /// The lines of a node, and the one that each class joins.
 fn lay_out_lines(spec: &Spec, traits: Traits) -> (Vec<Line>, Vec<u32>) {
-    let by_arrival = !matches!(spec.discipline, Discipline::Siro | Discipline::Sjf | Discipline::Srpt);
-    let line = |priority: Option<f64>| Line { uses_heap: priority.is_none() || !by_arrival, priority, ..Line::default() };
+    let by_arrival =
+        !matches!(spec.discipline, Discipline::Siro | Discipline::Sjf | Discipline::Srpt);
+    let line = |priority: Option<f64>| Line {
+        uses_heap: priority.is_none() || !by_arrival,
+        priority,
+        ..Line::default()
+    };
     let mut lines = vec![line(None); traits.paused_lines as usize];
     let fixed: Option<Vec<f64>> = spec.rules.iter().map(Rules::fixed_priority).collect();
     let places: Vec<usize> = match fixed {
@@ -92,7 +114,10 @@ fn lay_out_lines(spec: &Spec, traits: Traits) -> (Vec<Line>, Vec<u32>) {
             distinct.sort_by(f64::total_cmp);
             distinct.dedup();
             lines.extend(distinct.iter().map(|&priority| line(Some(priority))));
-            priorities.iter().map(|&priority| distinct.partition_point(|&other| other < priority)).collect()
+            priorities
+                .iter()
+                .map(|&priority| distinct.partition_point(|&other| other < priority))
+                .collect()
         }
         None => {
             lines.push(line(None));
@@ -147,8 +172,16 @@ impl<'m> Engine<'m> {
         engine.build_stations();
         let features = model.features;
         engine.needs = Needs {
-            details: engine.stations.iter().take(model.nodes as usize).any(|station| !station.traits.is_plain),
-            journeys: features.routes || features.forks || features.holds || features.reads_row || engine.ledger.follows_journeys,
+            details: engine
+                .stations
+                .iter()
+                .take(model.nodes as usize)
+                .any(|station| !station.traits.is_plain),
+            journeys: features.routes
+                || features.forks
+                || features.holds
+                || features.reads_row
+                || engine.ledger.follows_journeys,
             attributes: model.attributes.len(),
         };
         engine.open();
@@ -189,7 +222,11 @@ impl<'m> Engine<'m> {
                 users: Vec::new(),
             });
             let name = key_of(&place.name);
-            self.streams.extend(spec.streams.iter().map(|&key| seeded([model.plan.seed, self.replication, name, key])));
+            self.streams.extend(
+                spec.streams
+                    .iter()
+                    .map(|&key| seeded([model.plan.seed, self.replication, name, key])),
+            );
             self.cycles.resize(self.cycles.len() + spec.cycles as usize, 0);
         }
         for &(node, _) in &model.outputs.servers {
@@ -199,7 +236,8 @@ impl<'m> Engine<'m> {
         for node in 0..model.nodes {
             let station = &mut self.stations[node];
             if !station.traits.is_plain {
-                (station.lines, station.line_of_class) = lay_out_lines(station.spec, station.traits);
+                (station.lines, station.line_of_class) =
+                    lay_out_lines(station.spec, station.traits);
             }
             for pool in station.spec.rules.iter().flat_map(Rules::pools) {
                 if self.stations[pool].users.last() != Some(&node) {
@@ -212,7 +250,8 @@ impl<'m> Engine<'m> {
     fn open(&mut self) {
         let model = self.model;
         for variable in &model.variables {
-            self.variables[variable.slot as usize] = self.number(&variable.first, model.system(), NONE);
+            self.variables[variable.slot as usize] =
+                self.number(&variable.first, model.system(), NONE);
         }
         for place in 0..model.nodes + model.pools {
             self.start_crew(place);

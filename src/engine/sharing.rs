@@ -27,7 +27,11 @@ pub(super) struct Share {
 impl Share {
     #[inline(always)]
     fn advance(&mut self, now: f64) {
-        self.clock = if self.ends.entries.is_empty() { 0.0 } else { self.clock + (now - self.since) / self.stretch };
+        self.clock = if self.ends.entries.is_empty() {
+            0.0
+        } else {
+            self.clock + (now - self.since) / self.stretch
+        };
         self.since = now;
     }
 
@@ -44,7 +48,9 @@ impl Engine<'_> {
         let station = &self.stations[node];
         let Discipline::Sharing { limit, .. } = station.spec.discipline else { return false };
         let crew = &station.crew;
-        (station.share.seated as f64) < limit && crew.on_duty > crew.down && (crew.next_change != self.now || crew.incoming > 0)
+        (station.share.seated as f64) < limit
+            && crew.on_duty > crew.down
+            && (crew.next_change != self.now || crew.incoming > 0)
     }
 
     #[inline(always)]
@@ -103,15 +109,20 @@ impl Engine<'_> {
     fn repace(&mut self, node: u32) {
         let station = &mut self.stations[node];
         let share = &mut station.share;
-        let (processors, sharers) = ((station.crew.on_duty - station.crew.down) as i64 as f64, share.ends.entries.len() as u32);
-        let is_weighted = matches!(station.spec.discipline, Discipline::Sharing { is_weighted: true, .. });
+        let (processors, sharers) = (
+            (station.crew.on_duty - station.crew.down) as i64 as f64,
+            share.ends.entries.len() as u32,
+        );
+        let is_weighted =
+            matches!(station.spec.discipline, Discipline::Sharing { is_weighted: true, .. });
         share.stretch = share.weight / processors;
         if !is_weighted && share.stretch < 1.0 {
             share.stretch = 1.0;
         }
         let busy = if f64::from(sharers) < processors { f64::from(sharers) } else { processors };
         let change = busy - std::mem::replace(&mut share.busy, busy);
-        let time = share.ends.entries.first().map_or(f64::INFINITY, |first| share.time_of(first.0.0));
+        let time =
+            share.ends.entries.first().map_or(f64::INFINITY, |first| share.time_of(first.0.0));
         let time = self.on_grid(time);
         self.calendar.reset(&mut self.stations[node].timer, time, Kind::SharedEnd, node);
         if change != 0.0 {

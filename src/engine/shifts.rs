@@ -95,7 +95,8 @@ impl Engine<'_> {
                 crew.idle += 1;
                 let s = crew.roster[rank as usize];
                 let server = &mut self.servers[s];
-                (server.is_away, server.joined, server.overtime) = (false, (self.now, server.busy_time(self.now)), 0.0);
+                (server.is_away, server.joined, server.overtime) =
+                    (false, (self.now, server.busy_time(self.now)), 0.0);
                 self.plan_failure(s);
             } else {
                 break;
@@ -107,8 +108,15 @@ impl Engine<'_> {
         station.crew.idle += more;
         let unmade = station.crew.unmade;
         if station.traits.has_standing_crew && unmade > MOST_STANDING {
-            let fault = Diagnostic::error("`uptime` and `server_choice` need a crew of a million at most, and there are more");
-            self.raise_at(place, fault.at(self.model.place(place).span).help("give `servers` a smaller, finite value"));
+            let fault = Diagnostic::error(
+                "`uptime` and `server_choice` need a crew of a million at most, and there are more",
+            );
+            self.raise_at(
+                place,
+                fault
+                    .at(self.model.place(place).span)
+                    .help("give `servers` a smaller, finite value"),
+            );
         } else if station.traits.has_standing_crew || self.options.observe && unmade <= 10_000 {
             (0..unmade).for_each(|_| _ = self.make_server(place));
         }
@@ -117,13 +125,18 @@ impl Engine<'_> {
     fn replace_crew(&mut self, place: u32) {
         let mut roster = std::mem::take(&mut self.stations[place].crew.roster);
         let crew = &mut self.stations[place].crew;
-        crew.earlier_ids += if crew.on_duty == UNLIMITED { roster.len() as u64 } else { crew.on_duty };
+        crew.earlier_ids +=
+            if crew.on_duty == UNLIMITED { roster.len() as u64 } else { crew.on_duty };
         crew.idle -= std::mem::take(&mut crew.unmade);
         crew.on_duty = 0;
         // All are off duty before any customer is moved, so that none is left a server of this shift.
         roster.retain(|&s| {
             let is_engaged = self.servers[s].is_engaged;
-            if is_engaged { self.begin_overtime(s) } else { self.send_home(s) }
+            if is_engaged {
+                self.begin_overtime(s)
+            } else {
+                self.send_home(s)
+            }
             is_engaged
         });
         for s in roster.drain(..) {
@@ -137,7 +150,8 @@ impl Engine<'_> {
         let crew = &mut self.stations[place].crew;
         crew.on_duty -= fewer;
         let unmade = crew.unmade.min(fewer);
-        (crew.unmade, crew.idle, fewer) = (crew.unmade - unmade, crew.idle - unmade, fewer - unmade);
+        (crew.unmade, crew.idle, fewer) =
+            (crew.unmade - unmade, crew.idle - unmade, fewer - unmade);
         while let Some(rank) = self.stations[place].crew.free.last().filter(|_| fewer > 0) {
             self.send_home(self.stations[place].crew.roster[rank as usize]);
             fewer -= 1;
@@ -158,15 +172,30 @@ impl Engine<'_> {
 
     /// The `count` servers on duty that can best be spared, of those that are not free: the idle
     /// that are down, and then by their customers, least urgent and latest first.
-    fn least_urgent(&mut self, place: u32, count: usize, to_interrupt: bool, by_arrival: bool) -> Vec<(Key, u32)> {
+    fn least_urgent(
+        &mut self,
+        place: u32,
+        count: usize,
+        to_interrupt: bool,
+        by_arrival: bool,
+    ) -> Vec<(Key, u32)> {
         let mut list = std::mem::take(&mut self.shortlist);
         for &s in &self.stations[place].crew.roster {
             let server = &self.servers[s];
             let rider = self.riders(s).next().filter(|&c| self.is_interruptible(c));
             let key = match rider.map(|c| &self.details[c]) {
-                _ if server.is_away || server.late.is_some() || !(server.is_engaged || server.is_down) => continue,
+                _ if server.is_away
+                    || server.late.is_some()
+                    || !(server.is_engaged || server.is_down) =>
+                {
+                    continue;
+                }
                 _ if !server.is_engaged => Key(-1.0, 0.0, !u64::from(server.rank)),
-                Some(detail) => Key(f64::from(!to_interrupt), -detail.priority, !if by_arrival { detail.ticket } else { detail.turn }),
+                Some(detail) => Key(
+                    f64::from(!to_interrupt),
+                    -detail.priority,
+                    !if by_arrival { detail.ticket } else { detail.turn },
+                ),
                 None => Key(f64::from(to_interrupt), 0.0, !u64::from(server.rank)),
             };
             list.push((key, s));
@@ -205,7 +234,8 @@ impl Engine<'_> {
         server.overtime += overtime;
         let late = &mut self.stations[place].crew.late;
         late.swap_remove(at as usize);
-        if let Some(Some(moved)) = late.get(at as usize).map(|&moved| &mut self.servers[moved].late) {
+        if let Some(Some(moved)) = late.get(at as usize).map(|&moved| &mut self.servers[moved].late)
+        {
             moved.0 = at;
         }
         if overtime > 0.0 && self.ledger.holds(self.now) {
@@ -259,7 +289,11 @@ impl Engine<'_> {
         self.calendar.cancel(&mut server.timer);
         station.crew.down -= u64::from(std::mem::take(&mut server.is_down));
         server.is_away = true;
-        if station.spec.keeps_crew { station.crew.away.insert(server.rank) } else { self.servers.free(s) }
+        if station.spec.keeps_crew {
+            station.crew.away.insert(server.rank)
+        } else {
+            self.servers.free(s)
+        }
         self.post_staff(place);
     }
 
@@ -271,7 +305,11 @@ impl Engine<'_> {
         let shown = schedule.value(station.next_slot);
         let (size, busy) = (crew_size(shown), if count_busy { station.crew.engaged } else { 0 });
         station.next_slot += 1;
-        self.calendar.set(schedule.boundary(station.next_slot, self.grid).max(self.now), Kind::Slot, node);
+        self.calendar.set(
+            schedule.boundary(station.next_slot, self.grid).max(self.now),
+            Kind::Slot,
+            node,
+        );
         self.note(Act::Slot { size: shown }, node, NONE);
         if busy > size && spec.shift_end.is_some() {
             let mut excess = self.least_urgent(node, (busy - size) as usize, true, true);

@@ -12,7 +12,11 @@ impl Engine<'_> {
             Read::State { place, class, field } => {
                 self.field(if place == HERE { context.place } else { place }, class, field)
             }
-            Read::Schedule(schedule) => self.model.schedules[schedule as usize].at(context.schedule_time(self.now), self.grid).0,
+            Read::Schedule(schedule) => {
+                self.model.schedules[schedule as usize]
+                    .at(context.schedule_time(self.now), self.grid)
+                    .0
+            }
             Read::Variable(variable) => self.variables[variable as usize],
             Read::Here => f64::from(context.place),
             Read::Column(_) | Read::Input(_) | Read::Formula(_) => f64::NAN,
@@ -22,29 +26,35 @@ impl Engine<'_> {
             Read::EntryDate => self.customers[c].entry,
             Read::ArrivalDate => self.customers[c].arrival,
             Read::Row => f64::from(self.journeys[c].row),
-            Read::Attribute(attribute) => self.attributes[self.attributes_of(c).start + attribute as usize],
+            Read::Attribute(attribute) => {
+                self.attributes[self.attributes_of(c).start + attribute as usize]
+            }
             Read::Visits(place) => self.visits(c, place),
             Read::ServerId => self.servers[context.server].id as f64,
             Read::ServerBusyTime => self.servers[context.server].busy_time(self.now),
-            Read::ServerLastClass => {
-                f64::from(self.servers[context.server].last_class.unwrap_or(self.customers[c].class))
-            }
+            Read::ServerLastClass => f64::from(
+                self.servers[context.server].last_class.unwrap_or(self.customers[c].class),
+            ),
         }
     }
 
     fn visits(&self, c: u32, place: u32) -> f64 {
         let visits = &self.journeys[c].visits;
-        visits.binary_search_by_key(&place, |visit| visit.0).map_or(0.0, |found| visits[found].1 as f64)
+        visits
+            .binary_search_by_key(&place, |visit| visit.0)
+            .map_or(0.0, |found| visits[found].1 as f64)
     }
 
     pub(super) fn fact(&self, node: u32, fact: NodeFact, context: &Context) -> f64 {
         match fact {
             NodeFact::State(class, field) => self.field(node, class, field),
             NodeFact::Visits => self.state(Read::Visits(node), context),
-            NodeFact::Index => match self.model.place(node).array.map(|array| &self.model.place(array).kind) {
-                Some(PlaceKind::Array(members)) => f64::from(node - members.start + 1),
-                _ => 1.0,
-            },
+            NodeFact::Index => {
+                match self.model.place(node).array.map(|array| &self.model.place(array).kind) {
+                    Some(PlaceKind::Array(members)) => f64::from(node - members.start + 1),
+                    _ => 1.0,
+                }
+            }
         }
     }
 
@@ -55,7 +65,9 @@ impl Engine<'_> {
             Field::Level(level) if (level as usize) < 4 => tally.levels.level[level as usize],
             Field::Level(level) => self.tallies.staff[place].levels.level[level as usize - 4],
             Field::Counter(counter) => tally.counters[counter as usize] as f64,
-            Field::BusyTime => tally.earlier_busy_time + tally.levels.peek(self.now).area[Level::Busy as usize],
+            Field::BusyTime => {
+                tally.earlier_busy_time + tally.levels.peek(self.now).area[Level::Busy as usize]
+            }
             Field::Deadlocked => f64::from(self.deadlock.found.is_some()),
         }
     }

@@ -86,7 +86,8 @@ impl Engine<'_> {
     #[inline(always)]
     fn post_to(&mut self, index: u32, change: Change, counter: Option<Counter>) {
         let tally = &mut self.tallies.all[index];
-        let mut signals = (0..4).fold(0, |signals, level| signals | u32::from(change[level] != 0.0) << level);
+        let mut signals =
+            (0..4).fold(0, |signals, level| signals | u32::from(change[level] != 0.0) << level);
         if signals != 0 {
             tally.levels.add(self.now, change);
         }
@@ -100,7 +101,13 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn post(&mut self, place: u32, class: u16, change: Change, counter: Option<Counter>) {
+    pub(super) fn post(
+        &mut self,
+        place: u32,
+        class: u16,
+        change: Change,
+        counter: Option<Counter>,
+    ) {
         if !self.tallies.is_layered {
             return self.post_to(place, change, counter);
         }
@@ -122,7 +129,9 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn post_apart(&mut self, place: u32, class: Option<u16>, change: Change) {
         if class.is_none() || self.tallies.lanes > 1 {
-            for place in [place, self.stations[place].array].into_iter().filter(|&place| place != NONE) {
+            for place in
+                [place, self.stations[place].array].into_iter().filter(|&place| place != NONE)
+            {
                 self.post_to(self.tallies.index(place, class), change, None);
             }
         }
@@ -138,8 +147,9 @@ impl Engine<'_> {
         for place in [place, station.array].into_iter().filter(|&place| place != NONE) {
             let staff = &mut self.tallies.staff[place];
             staff.counts = std::array::from_fn(|i| staff.counts[i] + new[i] - old[i]);
-            let [on_duty, down, present] =
-                staff.counts.map(|n| if n >= u128::from(UNLIMITED) { f64::INFINITY } else { n as u64 as f64 });
+            let [on_duty, down, present] = staff
+                .counts
+                .map(|n| if n >= u128::from(UNLIMITED) { f64::INFINITY } else { n as u64 as f64 });
             staff.levels.set(self.now, [on_duty, down, present, 0.0]);
             let signals = signal(Field::Level(Level::Servers)) | signal(Field::Level(Level::Down));
             if self.tallies.whole(place).watched & signals != 0 && new[..2] != old[..2] {

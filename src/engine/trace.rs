@@ -21,20 +21,36 @@ pub(crate) enum Act {
     Started,
     Interrupted(Cause),
     Resumed,
-    Blocked { by: u32 },
+    Blocked {
+        by: u32,
+    },
     /// `to` is a value of type node.
-    Left { ending: Ending, to: f64 },
-    Became { from: u16 },
-    Forked { copies: u32 },
+    Left {
+        ending: Ending,
+        to: f64,
+    },
+    Became {
+        from: u16,
+    },
+    Forked {
+        copies: u32,
+    },
     Joined,
     Departed(Fate),
-    Staffed { servers: f64 },
-    Slot { size: f64 },
+    Staffed {
+        servers: f64,
+    },
+    Slot {
+        size: f64,
+    },
     Failed,
     Repaired,
     CleanedUp,
     Routine(u32),
-    Assigned { variable: u32, value: f64 },
+    Assigned {
+        variable: u32,
+        value: f64,
+    },
     Deadlock,
 }
 
@@ -80,7 +96,10 @@ impl Engine<'_> {
         let customer = (c != NONE).then(|| (self.customers[c].id, self.customers[c].class));
         let has_server = match act {
             Act::Left { ending, .. } => !matches!(ending, Ending::Baulk | Ending::Rejection),
-            _ => matches!(act, Act::Started | Act::Resumed | Act::Interrupted(_) | Act::Blocked { .. }),
+            _ => matches!(
+                act,
+                Act::Started | Act::Resumed | Act::Interrupted(_) | Act::Blocked { .. }
+            ),
         };
         let server = has_server.then(|| self.details[c].server_id).filter(|&id| id > 0);
         self.log.happenings.push(Happening { time: self.now, act, place, customer, server });
@@ -88,8 +107,15 @@ impl Engine<'_> {
 
     pub(super) fn note_server(&mut self, act: Act, s: u32) {
         if self.options.observe {
-            let (place, server) = (self.servers[s].place, Some(self.servers[s].id).filter(|&id| id > 0));
-            self.log.happenings.push(Happening { time: self.now, act, place, customer: None, server });
+            let (place, server) =
+                (self.servers[s].place, Some(self.servers[s].id).filter(|&id| id > 0));
+            self.log.happenings.push(Happening {
+                time: self.now,
+                act,
+                place,
+                customer: None,
+                server,
+            });
         }
     }
 
@@ -114,9 +140,19 @@ impl Engine<'_> {
     /// Each server that a node or pool has had, in the order in which they came.
     pub fn stints(&self, place: u32) -> Vec<Stint> {
         let crew = &self.stations[place].crew;
-        let on_duty = crew.roster.iter().filter(|&&s| !self.servers[s].is_away && self.servers[s].late.is_none());
+        let on_duty = crew
+            .roster
+            .iter()
+            .filter(|&&s| !self.servers[s].is_away && self.servers[s].late.is_none());
         let present = on_duty.chain(&crew.late).map(|&s| self.stint(s, None));
-        let mut all: Vec<Stint> = self.log.stints.iter().filter(|stint| stint.place == place).copied().chain(present).collect();
+        let mut all: Vec<Stint> = self
+            .log
+            .stints
+            .iter()
+            .filter(|stint| stint.place == place)
+            .copied()
+            .chain(present)
+            .collect();
         all.sort_by(|a, b| a.from.total_cmp(&b.from).then(a.id.cmp(&b.id)));
         all
     }

@@ -2,7 +2,7 @@
 
 use super::{Engine, NONE};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Type, lists};
+use crate::model::{Track, Type, lists};
 use std::collections::HashMap;
 
 pub(crate) const MOST_STATES: usize = 100_000;
@@ -21,6 +21,12 @@ pub(super) struct Follower {
     current: Option<u32>,
     since: f64,
     key: Vec<u64>,
+}
+
+pub(crate) fn too_many_states(track: &Track) -> Diagnostic {
+    Diagnostic::error(format!("the track `{}` has taken more than 100,000 values", track.name))
+        .at(track.value.span)
+        .help("group them, as in `floor(x / 10)` or `min(x, 50)`")
 }
 
 impl Follower {
@@ -68,10 +74,14 @@ impl Engine<'_> {
         }
         (follower.current, follower.since) = (Some(follower.find()), self.now);
         if follower.states.len() > MOST_STATES {
-            let fault = Diagnostic::error(format!("the track `{}` has taken more than 100,000 values", track.name));
-            self.raise(fault.at(track.value.span).help("group them, as in `floor(x / 10)` or `min(x, 50)`"));
+            self.raise(too_many_states(track));
         } else if !is_sound {
-            self.refuse(&track.value, system, f64::NAN, "look for 0 / 0, and give that case a value with `if`");
+            self.refuse(
+                &track.value,
+                system,
+                f64::NAN,
+                "look for 0 / 0, and give that case a value with `if`",
+            );
         }
     }
 
@@ -79,10 +89,19 @@ impl Engine<'_> {
         let window = self.window_time_since(0.0);
         let shares = |follower: &Follower| {
             let states = follower.states.iter().zip(0..).map(|((bits, time), place)| {
-                let open = if follower.current == Some(place) { self.window_time_since(follower.since) } else { 0.0 };
-                (bits.iter().copied().map(f64::from_bits).collect(), ((time + open) / window).min(1.0), time + open)
+                let open = if follower.current == Some(place) {
+                    self.window_time_since(follower.since)
+                } else {
+                    0.0
+                };
+                (
+                    bits.iter().copied().map(f64::from_bits).collect(),
+                    ((time + open) / window).min(1.0),
+                    time + open,
+                )
             });
-            let mut shares: Shares = states.filter(|state| state.2 > 0.0).map(|state| (state.0, state.1)).collect();
+            let mut shares: Shares =
+                states.filter(|state| state.2 > 0.0).map(|state| (state.0, state.1)).collect();
             shares.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
             shares
         };

@@ -1,7 +1,7 @@
 //! Whatever follows the state is evaluated again only when something that it reads has changed.
 
-use super::calendar::Kind;
 use super::books::Finish;
+use super::calendar::Kind;
 use super::tally::signal;
 use super::{Engine, NONE};
 use crate::model::{Expr, Field, HERE, ListOp, NodeFact, Read, Setting, Staffing, Timing};
@@ -146,7 +146,9 @@ impl Engine<'_> {
             Follower::Track(track) => self.follow_track(track),
             Follower::Stop => {
                 let condition = self.model.plan.stop_when.as_ref();
-                if condition.is_some_and(|condition| self.value(condition, self.tallies.system, NONE) > 0.0) {
+                if condition
+                    .is_some_and(|condition| self.value(condition, self.tallies.system, NONE) > 0.0)
+                {
                     self.stop(Finish::Condition);
                 }
             }
@@ -164,7 +166,11 @@ impl Engine<'_> {
     /// The crews among a schedule's followers.
     fn crew_following(&self, schedule: u32, i: usize) -> Option<u32> {
         let follower = self.watch.of_schedules[schedule as usize][i];
-        if let Follower::Servers(place) = self.watch.followers[follower as usize] { Some(place) } else { None }
+        if let Follower::Servers(place) = self.watch.followers[follower as usize] {
+            Some(place)
+        } else {
+            None
+        }
     }
 
     fn plan_tick(&mut self, schedule: u32) {

@@ -21,14 +21,23 @@ pub(crate) fn can_bound(expr: &Expr) -> bool {
             list => varies(list),
         },
         Expr::List(ListOp::Make, ..) => false,
-        Expr::List(ListOp::Fold(_), operands, _) if matches!(operands[0], Expr::List(ListOp::Make, ..)) => false,
+        Expr::List(ListOp::Fold(_), operands, _)
+            if matches!(operands[0], Expr::List(ListOp::Make, ..)) =>
+        {
+            false
+        }
         Expr::List(..) | Expr::OfNode(..) => varies(inner),
         _ => false,
     })
 }
 
 /// The bounds of an expression that does not draw, for `t` in `times` and the state as it is.
-pub(crate) fn over<W: World>(expr: &Expr, times: Bounds, locals: &mut Vec<Bounds>, world: &mut W) -> Bounds {
+pub(crate) fn over<W: World>(
+    expr: &Expr,
+    times: Bounds,
+    locals: &mut Vec<Bounds>,
+    world: &mut W,
+) -> Bounds {
     let mut of = |expr: &Expr| over(expr, times, locals, world);
     let bounds = match expr {
         Expr::Time => times,
@@ -61,17 +70,27 @@ pub(crate) fn over<W: World>(expr: &Expr, times: Bounds, locals: &mut Vec<Bounds
             over(&pair[1], times, locals, world)
         }
         Expr::List(ListOp::Fold(op), operands, _) if varies(expr) => match &operands[0] {
-            Expr::List(_, elements, _) => elements.iter().map(of).reduce(|a, b| binary(*op, a, b)).unwrap_or(ANYTHING),
+            Expr::List(_, elements, _) => {
+                elements.iter().map(of).reduce(|a, b| binary(*op, a, b)).unwrap_or(ANYTHING)
+            }
             _ => ANYTHING,
         },
-        Expr::List(ListOp::Index, operands, _) if varies(expr) => element(operands, 0, times, locals, world),
+        Expr::List(ListOp::Index, operands, _) if varies(expr) => {
+            element(operands, 0, times, locals, world)
+        }
         _ => [eval(expr, world); 2],
     };
     if bounds[0].is_nan() || bounds[1].is_nan() { ANYTHING } else { bounds }
 }
 
 /// The bounds of an indexed element; or with `depth`, of all that lies so many lists inside it.
-fn element<W: World>(operands: &[Expr], depth: u32, times: Bounds, locals: &mut Vec<Bounds>, world: &mut W) -> Bounds {
+fn element<W: World>(
+    operands: &[Expr],
+    depth: u32,
+    times: Bounds,
+    locals: &mut Vec<Bounds>,
+    world: &mut W,
+) -> Bounds {
     fn inside<W: World>(value: f64, depth: u32, world: &mut W) -> Bounds {
         if depth == 0 {
             return [value; 2];
@@ -87,7 +106,9 @@ fn element<W: World>(operands: &[Expr], depth: u32, times: Bounds, locals: &mut 
     // An index that is out of range for the whole span gives bounds of 0, so that the rate itself
     // is asked next and reports it.
     match &operands[0] {
-        Expr::List(ListOp::Index, outer, _) if varies(&operands[0]) => element(outer, depth + 1, times, locals, world),
+        Expr::List(ListOp::Index, outer, _) if varies(&operands[0]) => {
+            element(outer, depth + 1, times, locals, world)
+        }
         Expr::List(ListOp::Make, _, _) if depth > 0 && varies(&operands[0]) => ANYTHING,
         Expr::List(ListOp::Make, elements, _) if depth == 0 => {
             let each = places(elements.len()).map(|i| over(&elements[i], times, locals, world));
@@ -128,16 +149,21 @@ fn binary(op: Binary, a: Bounds, b: Bounds) -> Bounds {
     // Zero times an unbounded value is zero, and `min` and `max` pass over the NaN that stands for it.
     let corners = |a: Bounds| {
         let values = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| [op.apply(a[i], b[j]); 2]);
-        let zero = if op == Binary::Multiply && (a == [0.0; 2] || b == [0.0; 2]) { 0.0 } else { f64::NAN };
+        let zero =
+            if op == Binary::Multiply && (a == [0.0; 2] || b == [0.0; 2]) { 0.0 } else { f64::NAN };
         values.into_iter().fold([zero; 2], hull)
     };
     let is_point = b[0] == b[1];
     match op {
         _ if is_point && a[0] == a[1] => [op.apply(a[0], b[0]); 2],
         Binary::Add | Binary::Min | Binary::Max => [op.apply(a[0], b[0]), op.apply(a[1], b[1])],
-        Binary::Subtract | Binary::Greater | Binary::AtLeast => [op.apply(a[0], b[1]), op.apply(a[1], b[0])],
+        Binary::Subtract | Binary::Greater | Binary::AtLeast => {
+            [op.apply(a[0], b[1]), op.apply(a[1], b[0])]
+        }
         Binary::Less | Binary::AtMost => [op.apply(a[1], b[0]), op.apply(a[0], b[1])],
-        Binary::Equal | Binary::NotEqual if a[1] < b[0] || b[1] < a[0] => [f64::from(op == Binary::NotEqual); 2],
+        Binary::Equal | Binary::NotEqual if a[1] < b[0] || b[1] < a[0] => {
+            [f64::from(op == Binary::NotEqual); 2]
+        }
         Binary::Equal | Binary::NotEqual => [0.0, 1.0],
         Binary::Divide if b[0] <= 0.0 && 0.0 <= b[1] => ANYTHING,
         Binary::Multiply | Binary::Divide => corners(a),
@@ -148,7 +174,9 @@ fn binary(op: Binary, a: Bounds, b: Bounds) -> Bounds {
         }
         Binary::Power if a[0] >= 0.0 => corners(a),
         Binary::Power if is_point && b[0] % 2.0 == 0.0 => corners(unary(Unary::Abs, a)),
-        Binary::Power if is_point && b[0].fract() == 0.0 && (b[0] > 0.0 || a[1] < 0.0) => corners(a),
+        Binary::Power if is_point && b[0].fract() == 0.0 && (b[0] > 0.0 || a[1] < 0.0) => {
+            corners(a)
+        }
         Binary::Power if is_point && b[0].fract() != 0.0 => corners([0.0, a[1].max(0.0)]),
         Binary::Power => ANYTHING,
     }
@@ -170,14 +198,18 @@ mod tests {
             ([low, low + width], low + width * f64::from(rng.random_range(0..=16)) / 16.0)
         };
         // NaN, as a value or a bound, fails both comparisons, and is a fault or no bound at all.
-        let escapes = |value: f64, [low, high]: Bounds| value.is_finite() && (value < low || value > high);
+        let escapes =
+            |value: f64, [low, high]: Bounds| value.is_finite() && (value < low || value > high);
         for _ in 0..20_000 {
             let ((a, x), (b, y)) = (operand(), operand());
             for op in [Negate, Abs, Floor, Ceil, Round, Sqrt, Exp, Ln, Sin, Cos] {
                 assert!(!escapes(op.apply(x), unary(op, a)), "{op:?} {x} {a:?}");
             }
             let compare = [Equal, NotEqual, Less, AtMost, Greater, AtLeast];
-            for op in [Add, Subtract, Multiply, Divide, Remainder, Power, Min, Max].into_iter().chain(compare) {
+            for op in [Add, Subtract, Multiply, Divide, Remainder, Power, Min, Max]
+                .into_iter()
+                .chain(compare)
+            {
                 assert!(!escapes(op.apply(x, y), binary(op, a, b)), "{op:?} {x} {y} {a:?} {b:?}");
             }
         }

@@ -88,7 +88,8 @@ impl Phases {
         let mut rng = world.rng().clone();
         let (tables, scratch) = world.memory();
         let is_checked = self.lists.iter().all(|list| list.constant().is_some());
-        let checked = if is_checked { Ok(()) } else { check_phases(self, handles, tables, scratch) };
+        let checked =
+            if is_checked { Ok(()) } else { check_phases(self, handles, tables, scratch) };
         let drawn = checked.and_then(|()| {
             let mut steps = 10_000_000;
             while let Some(time) = self.walk_once(handles, tables, scratch, &mut rng, &mut steps) {
@@ -97,7 +98,9 @@ impl Phases {
                 }
             }
             let fault = Diagnostic::error("this gave no value in ten million changes of phase");
-            Err(fault.at(self.span).help("see that every phase leads to an end, within `above:` and `below:`"))
+            Err(fault
+                .at(self.span)
+                .help("see that every phase leads to an end, within `above:` and `below:`"))
         });
         *world.rng() = rng;
         drawn.unwrap_or_else(|fault| {
@@ -151,7 +154,10 @@ pub(crate) fn check_phases(
     let is_row = |(i, &row): (usize, &f64)| {
         let row = lists::get(row, tables, scratch);
         row.len() == first.len()
-            && row.iter().enumerate().all(|(j, rate)| if i == j { is_rate(&-rate) } else { *rate >= 0.0 })
+            && row
+                .iter()
+                .enumerate()
+                .all(|(j, rate)| if i == j { is_rate(&-rate) } else { *rate >= 0.0 })
             && row.iter().sum::<f64>() <= SLACK * -row[i]
     };
     let complaint = match phases.is_coxian {
@@ -228,7 +234,11 @@ pub(super) fn locate(weights: &[f64], mut point: f64) -> usize {
 }
 
 /// The total of the chances of a `random`, if they are sound.
-pub(crate) fn check_chances(chances: &[f64], has_else: bool, span: Span) -> Result<f64, Diagnostic> {
+pub(crate) fn check_chances(
+    chances: &[f64],
+    has_else: bool,
+    span: Span,
+) -> Result<f64, Diagnostic> {
     let total: f64 = chances.iter().sum();
     let (message, help) = match chances.iter().find(|p| !(-SLACK..=1.0 + SLACK).contains(*p)) {
         Some(&wrong) => (
@@ -249,15 +259,23 @@ pub(crate) fn check_chances(chances: &[f64], has_else: bool, span: Span) -> Resu
 }
 
 /// The total of the weights of a `pick` from a list of `length`, if they are sound.
-pub(crate) fn check_weights(weights: &[f64], length: Option<usize>, span: Span) -> Result<f64, Diagnostic> {
+pub(crate) fn check_weights(
+    weights: &[f64],
+    length: Option<usize>,
+    span: Span,
+) -> Result<f64, Diagnostic> {
     let total: f64 = weights.iter().sum();
     let message = match (length, weights.iter().find(|w| !(0.0..f64::INFINITY).contains(*w))) {
         (Some(length), _) if length != weights.len() => {
             format!("`pick` has {length} elements and {} weights", weights.len())
         }
         (_, Some(&wrong)) => format!("`pick` has a weight of {}", short(wrong)),
-        _ if total <= 0.0 || total.is_infinite() => format!("the weights of `pick` add up to {}", short(total)),
+        _ if total <= 0.0 || total.is_infinite() => {
+            format!("the weights of `pick` add up to {}", short(total))
+        }
         _ => return Ok(total),
     };
-    Err(Diagnostic::error(message).at(span).help("give each element a weight of 0 or more, and not all 0"))
+    Err(Diagnostic::error(message)
+        .at(span)
+        .help("give each element a weight of 0 or more, and not all 0"))
 }

@@ -20,7 +20,8 @@ pub(crate) fn key_of(name: &str) -> u64 {
 /// A stream that depends on every one of `keys`, and on their order.
 pub(crate) fn seeded(keys: [u64; 4]) -> Rng {
     use rand::Rng as _;
-    let mix = |state: u64, key: u64| rand_xoshiro::SplitMix64::seed_from_u64(state ^ key).next_u64();
+    let mix =
+        |state: u64, key: u64| rand_xoshiro::SplitMix64::seed_from_u64(state ^ key).next_u64();
     Rng::seed_from_u64(keys.into_iter().fold(0, mix))
 }
 

@@ -75,7 +75,11 @@ pub(crate) enum Expr {
 /// Something that an expression asks of the world around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Read {
-    State { place: u32, class: Option<u16>, field: Field },
+    State {
+        place: u32,
+        class: Option<u16>,
+        field: Field,
+    },
     Schedule(u32),
     Variable(u32),
     Here,
@@ -179,7 +183,10 @@ pub(crate) enum ListOp {
     Length,
     Fold(Binary),
     /// A list and a number, element by element; `flipped` if the number was written first.
-    Each { op: Binary, flipped: bool },
+    Each {
+        op: Binary,
+        flipped: bool,
+    },
     /// A list, and perhaps its weights.
     Pick,
     /// A list, and the running totals of its constant weights.
@@ -224,7 +231,8 @@ impl Step {
     pub fn from_marker(value: f64) -> Option<Self> {
         let code = (value <= -4.0).then_some((-4.0 - value) as u8)?;
         let rules = [ChoiceRule::Chance, ChoiceRule::FewestPresent, ChoiceRule::ShortestQueue];
-        let choice = Choice { rule: *rules.get(usize::from(code / 4))?, first_of_ties: code & 2 > 0 };
+        let choice =
+            Choice { rule: *rules.get(usize::from(code / 4))?, first_of_ties: code & 2 > 0 };
         Some(Step { choice, visits_all: code & 1 > 0 })
     }
 }
@@ -241,10 +249,16 @@ impl Expr {
             Expr::Binary(_, pair) | Expr::And(pair) | Expr::Or(pair) | Expr::Let(_, pair) => {
                 pair.iter().for_each(visit);
             }
-            Expr::When(arms, otherwise) => arms.iter().flatten().chain([&**otherwise]).for_each(visit),
+            Expr::When(arms, otherwise) => {
+                arms.iter().flatten().chain([&**otherwise]).for_each(visit)
+            }
             Expr::Random(random) => random.chances.iter().chain(&random.arms).for_each(visit),
-            Expr::Draw(draw) => draw.arguments.iter().chain(draw.limits.iter().flatten()).for_each(visit),
-            Expr::Phases(phases) => phases.lists.iter().chain(phases.limits.iter().flatten()).for_each(visit),
+            Expr::Draw(draw) => {
+                draw.arguments.iter().chain(draw.limits.iter().flatten()).for_each(visit)
+            }
+            Expr::Phases(phases) => {
+                phases.lists.iter().chain(phases.limits.iter().flatten()).for_each(visit)
+            }
             Expr::List(_, operands, _) => operands.iter().for_each(visit),
         }
     }

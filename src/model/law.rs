@@ -33,20 +33,60 @@ pub(crate) enum Law {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Sampler {
     Fixed(f64),
-    Exponential { mean: f64 },
-    Uniform { low: f64, high: f64 },
-    Triangular { low: f64, mode: f64, high: f64 },
-    Beta { a: f64, b: f64, inner: dist::Beta<f64> },
-    Normal { mean: f64, sd: f64 },
+    Exponential {
+        mean: f64,
+    },
+    Uniform {
+        low: f64,
+        high: f64,
+    },
+    Triangular {
+        low: f64,
+        mode: f64,
+        high: f64,
+    },
+    Beta {
+        a: f64,
+        b: f64,
+        inner: dist::Beta<f64>,
+    },
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
     /// `scale * exp(mu + sigma * z)`, which spares the form with a mean one logarithm.
-    Lognormal { scale: f64, mu: f64, sigma: f64 },
-    Gamma { shape: f64, scale: f64, inner: dist::Gamma<f64> },
-    Weibull { shape: f64, scale: f64 },
-    Pareto { shape: f64, scale: f64 },
-    Poisson { mean: f64, inner: dist::Poisson<f64> },
-    Binomial { mean: f64, inner: dist::Binomial },
-    Geometric { p: f64 },
-    Chance { p: f64 },
+    Lognormal {
+        scale: f64,
+        mu: f64,
+        sigma: f64,
+    },
+    Gamma {
+        shape: f64,
+        scale: f64,
+        inner: dist::Gamma<f64>,
+    },
+    Weibull {
+        shape: f64,
+        scale: f64,
+    },
+    Pareto {
+        shape: f64,
+        scale: f64,
+    },
+    Poisson {
+        mean: f64,
+        inner: dist::Poisson<f64>,
+    },
+    Binomial {
+        mean: f64,
+        inner: dist::Binomial,
+    },
+    Geometric {
+        p: f64,
+    },
+    Chance {
+        p: f64,
+    },
 }
 
 /// What is wrong with an argument, as the rest of a sentence that begins with the function's name.
@@ -107,9 +147,15 @@ impl Law {
             }
             Law::ExponentialMean => Law::exponential(require("mean", a, a >= 0.0, "0 or more")?),
             Law::Uniform | Law::Triangular => {
-                let (low, high) = (finite("a", a)?, finite("b", if self == Law::Uniform { b } else { c })?);
+                let (low, high) =
+                    (finite("a", a)?, finite("b", if self == Law::Uniform { b } else { c })?);
                 require("b", high, high >= low, "no less than `a`, the first argument")?;
-                require("mode", b, (low..=high).contains(&b), "between the first argument and the last")?;
+                require(
+                    "mode",
+                    b,
+                    (low..=high).contains(&b),
+                    "between the first argument and the last",
+                )?;
                 match self {
                     _ if low == high => S::Fixed(low),
                     Law::Uniform => S::Uniform { low, high },
@@ -117,10 +163,13 @@ impl Law {
                 }
             }
             Law::Beta => {
-                let inner = dist::Beta::new(positive("a", a)?, positive("b", b)?).map_err(extreme)?;
+                let inner =
+                    dist::Beta::new(positive("a", a)?, positive("b", b)?).map_err(extreme)?;
                 S::Beta { a, b, inner }
             }
-            Law::Normal | Law::LognormalMean | Law::GammaMean if b == 0.0 => S::Fixed(finite("mean", a)?),
+            Law::Normal | Law::LognormalMean | Law::GammaMean if b == 0.0 => {
+                S::Fixed(finite("mean", a)?)
+            }
             Law::Normal => S::Normal { mean: finite("mean", a)?, sd: not_negative("sd", b)? },
             Law::LognormalMean => {
                 let (mean, sd) = (positive("mean", a)?, not_negative("sd", b)?);
@@ -132,26 +181,37 @@ impl Law {
             }
             Law::GammaScale => gamma(positive("shape", a)?, positive("scale", b)?)?,
             Law::GammaRate => gamma(positive("shape", a)?, 1.0 / positive("rate", b)?)?,
-            Law::GammaMean => gamma((positive("mean", a)? / not_negative("sd", b)?).powi(2), b * b / a)?,
+            Law::GammaMean => {
+                gamma((positive("mean", a)? / not_negative("sd", b)?).powi(2), b * b / a)?
+            }
             Law::ErlangRate => gamma(whole("phases", a, 1.0)?, 1.0 / positive("rate", b)?)?,
             Law::ErlangMean => gamma(whole("phases", a, 1.0)?, positive("mean", b)? / a)?,
-            Law::Weibull => S::Weibull { shape: positive("shape", a)?, scale: positive("scale", b)? },
+            Law::Weibull => {
+                S::Weibull { shape: positive("shape", a)?, scale: positive("scale", b)? }
+            }
             Law::Pareto => S::Pareto { shape: positive("shape", a)?, scale: positive("scale", b)? },
             Law::Poisson if a == 0.0 => S::Fixed(0.0),
-            Law::Poisson => {
-                S::Poisson { mean: a, inner: dist::Poisson::new(not_negative("mean", a)?).map_err(extreme)? }
-            }
+            Law::Poisson => S::Poisson {
+                mean: a,
+                inner: dist::Poisson::new(not_negative("mean", a)?).map_err(extreme)?,
+            },
             Law::Binomial => {
                 let inner = dist::Binomial::new(whole("n", a, 0.0)? as u64, probability(b)?);
                 S::Binomial { mean: a * b, inner: inner.map_err(extreme)? }
             }
-            Law::Geometric => S::Geometric { p: require("p", a, a > 0.0 && a <= 1.0, "more than 0 and at most 1")? },
+            Law::Geometric => S::Geometric {
+                p: require("p", a, a > 0.0 && a <= 1.0, "more than 0 and at most 1")?,
+            },
             Law::Chance => S::Chance { p: probability(a)? },
         })
     }
 
     fn exponential(mean: f64) -> Sampler {
-        if mean == 0.0 || mean.is_infinite() { Sampler::Fixed(mean) } else { Sampler::Exponential { mean } }
+        if mean == 0.0 || mean.is_infinite() {
+            Sampler::Fixed(mean)
+        } else {
+            Sampler::Exponential { mean }
+        }
     }
 }
 
@@ -204,7 +264,9 @@ impl Sampler {
             Sampler::Beta { a, b, .. } => a / (a + b),
             Sampler::Lognormal { scale, mu, sigma } => scale * (mu + sigma * sigma / 2.0).exp(),
             Sampler::Gamma { shape, scale, .. } => shape * scale,
-            Sampler::Weibull { shape, scale } => scale * statrs::function::gamma::gamma(1.0 + 1.0 / shape),
+            Sampler::Weibull { shape, scale } => {
+                scale * statrs::function::gamma::gamma(1.0 + 1.0 / shape)
+            }
             Sampler::Pareto { shape, scale } => shape * scale / (shape - 1.0).max(0.0),
             Sampler::Geometric { p } => 1.0 / p,
         }
@@ -222,10 +284,14 @@ impl Sampler {
         match *self {
             Sampler::Exponential { mean } => both(exact::Exp::new(1.0 / mean), x),
             Sampler::Uniform { low, high } => both(exact::Uniform::new(low, high), x),
-            Sampler::Triangular { low, mode, high } => both(exact::Triangular::new(low, high, mode), x),
+            Sampler::Triangular { low, mode, high } => {
+                both(exact::Triangular::new(low, high, mode), x)
+            }
             Sampler::Beta { a, b, .. } => both(exact::Beta::new(a, b), x),
             Sampler::Normal { mean, sd } => both(exact::Normal::new(mean, sd), x),
-            Sampler::Lognormal { scale, mu, sigma } => both(exact::LogNormal::new(mu + scale.ln(), sigma), x),
+            Sampler::Lognormal { scale, mu, sigma } => {
+                both(exact::LogNormal::new(mu + scale.ln(), sigma), x)
+            }
             Sampler::Gamma { scale, .. } if x / scale < f64::MIN_POSITIVE => (0.0, 1.0),
             Sampler::Gamma { scale, .. } if x / scale > f64::MAX => (1.0, 0.0),
             Sampler::Gamma { shape, scale, .. } => both(exact::Gamma::new(shape, 1.0), x / scale),
@@ -257,7 +323,8 @@ impl Sampler {
         let [mut under, mut over] = [low, high].map(|x| flip(x.to_bits() as i64));
         while under + 1 < over {
             let middle = under.midpoint(over);
-            *if is_past(f64::from_bits(flip(middle) as u64)) { &mut over } else { &mut under } = middle;
+            *if is_past(f64::from_bits(flip(middle) as u64)) { &mut over } else { &mut under } =
+                middle;
         }
         f64::from_bits(flip(under) as u64)
     }

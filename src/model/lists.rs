@@ -126,7 +126,9 @@ fn apply_rest<W: World>(op: ListOp, operands: &[Expr], span: Span, world: &mut W
         ListOp::Index => view(first, world)[second as usize - 1],
         ListOp::Step(step) if length == 0 && step.visits_all => EMPTY,
         _ if length == 0 => refuse("this list is empty".into(), "give it an element", span, world),
-        ListOp::Fold(op) => view(first, world).iter().copied().reduce(|a, b| op.apply(a, b)).unwrap_or(0.0),
+        ListOp::Fold(op) => {
+            view(first, world).iter().copied().reduce(|a, b| op.apply(a, b)).unwrap_or(0.0)
+        }
         ListOp::Cycle(cycle) => {
             let turn = world.next_turn(cycle) % length as u64;
             view(first, world)[turn as usize]

@@ -87,10 +87,14 @@ impl fmt::Display for Stat {
 /// The part of a result's name that follows its scope: `waiting_time.mean`.
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        const TIMES: [&str; 5] = ["waiting_time", "sojourn_time", "service_time", "time_interrupted", "time_blocked"];
-        const ENDINGS: [&str; 7] = ["served", "rerouted", "reneged", "baulked", "rejected", "cancelled", "unfinished"];
+        const TIMES: [&str; 5] =
+            ["waiting_time", "sojourn_time", "service_time", "time_interrupted", "time_blocked"];
+        const ENDINGS: [&str; 7] =
+            ["served", "rerouted", "reneged", "baulked", "rejected", "cancelled", "unfinished"];
         f.write_str(match *self {
-            Metric::Time(quantity, stat) => return write!(f, "{}.{stat}", TIMES[quantity as usize]),
+            Metric::Time(quantity, stat) => {
+                return write!(f, "{}.{stat}", TIMES[quantity as usize]);
+            }
             Metric::Level(level, stat) => return write!(f, "{}.{stat}", level.name()),
             Metric::Overtime(stat) => return write!(f, "overtime.{stat}"),
             Metric::Ended(ending) => ENDINGS[ending as usize],
@@ -112,7 +116,9 @@ impl fmt::Display for Metric {
 fn times(quantity: Quantity) -> impl Iterator<Item = Metric> {
     let quantiles = [50.0, 90.0, 95.0, 99.0].map(Stat::Quantile);
     let stats = match quantity {
-        Quantity::Waiting | Quantity::Sojourn => [[Stat::Mean, Stat::Sd, Stat::Min, Stat::Max], quantiles].concat(),
+        Quantity::Waiting | Quantity::Sojourn => {
+            [[Stat::Mean, Stat::Sd, Stat::Min, Stat::Max], quantiles].concat()
+        }
         _ => vec![Stat::Mean, Stat::Max],
     };
     stats.into_iter().map(move |stat| Metric::Time(quantity, stat))
@@ -125,16 +131,27 @@ fn levels(levels: &[Level]) -> impl Iterator<Item = Metric> {
 /// The results of a node's class, a node, a pool, the system's class and the system.
 static LISTS: LazyLock<[Vec<Metric>; 5]> = LazyLock::new(|| {
     use {Ending as E, Level as L, Metric as M, Quantity as Q};
-    let staff = [M::Utilisation, M::Overtime(Stat::Sum), M::Overtime(Stat::Max), M::Overtime(Stat::Count)];
-    let endings = [E::Service, E::Baulk, E::Rejection, E::Renege, E::Reroute, E::Cancelled, E::Incomplete];
+    let staff =
+        [M::Utilisation, M::Overtime(Stat::Sum), M::Overtime(Stat::Max), M::Overtime(Stat::Count)];
+    let endings =
+        [E::Service, E::Baulk, E::Rejection, E::Renege, E::Reroute, E::Cancelled, E::Incomplete];
     let mut class = vec![M::Arrived];
     class.extend(endings.map(M::Ended).into_iter().chain([M::Interruptions]));
-    class.extend([Q::Waiting, Q::Sojourn, Q::Service, Q::Interrupted, Q::Blocked].into_iter().flat_map(times));
+    class.extend(
+        [Q::Waiting, Q::Sojourn, Q::Service, Q::Interrupted, Q::Blocked]
+            .into_iter()
+            .flat_map(times),
+    );
     class.extend(levels(&[L::Count]));
     let mut node = class.clone();
-    node.extend(levels(&[L::Queue, L::Busy, L::Blocked, L::Servers, L::Down]).chain([M::Throughput]).chain(staff));
+    node.extend(
+        levels(&[L::Queue, L::Busy, L::Blocked, L::Servers, L::Down])
+            .chain([M::Throughput])
+            .chain(staff),
+    );
     let pool = levels(&[L::Busy, L::Servers]).chain(staff).collect();
-    let mut system_class = vec![M::Arrived, M::Accepted, M::Completed, M::Lost, M::Ended(E::Incomplete)];
+    let mut system_class =
+        vec![M::Arrived, M::Accepted, M::Completed, M::Lost, M::Ended(E::Incomplete)];
     system_class.extend(times(Q::Sojourn).chain(levels(&[L::Count])));
     let mut system = system_class.clone();
     system.extend([M::Throughput, M::EndTime, M::Deadlocked, M::DeadlockTime]);
@@ -157,9 +174,14 @@ impl Metric {
         let mut known = Self::listed(kind, for_class).to_vec();
         match (kind, for_class) {
             (PlaceKind::Node | PlaceKind::Array(_), true) => {
-                known.extend(levels(&[Level::Queue, Level::Busy, Level::Blocked]).chain([Metric::Throughput]));
+                known.extend(
+                    levels(&[Level::Queue, Level::Busy, Level::Blocked])
+                        .chain([Metric::Throughput]),
+                );
             }
-            (PlaceKind::Node | PlaceKind::Array(_) | PlaceKind::Pool, false) => known.push(Metric::BusyTime),
+            (PlaceKind::Node | PlaceKind::Array(_) | PlaceKind::Pool, false) => {
+                known.push(Metric::BusyTime)
+            }
             (PlaceKind::System, true) => known.push(Metric::Throughput),
             _ => {}
         }
@@ -169,9 +191,11 @@ impl Metric {
     pub fn dimension(self) -> Dimension {
         match self {
             Metric::Overtime(Stat::Count) => Dimension::PLAIN,
-            Metric::Time(..) | Metric::Overtime(_) | Metric::BusyTime | Metric::EndTime | Metric::DeadlockTime => {
-                Dimension::TIME
-            }
+            Metric::Time(..)
+            | Metric::Overtime(_)
+            | Metric::BusyTime
+            | Metric::EndTime
+            | Metric::DeadlockTime => Dimension::TIME,
             Metric::Throughput => Dimension::RATE,
             _ => Dimension::PLAIN,
         }

@@ -161,6 +161,14 @@ impl Model {
         }
     }
 
+    /// The nodes that stand alone and the arrays, in the order in which they are written.
+    pub fn stations(&self) -> Vec<u32> {
+        let mut stations: Vec<u32> =
+            (0..self.nodes).map(|node| self.place(node).array.unwrap_or(node)).collect();
+        stations.dedup();
+        stations
+    }
+
     pub fn class_name(&self, class: u16) -> &str {
         self.classes.get(usize::from(class)).map_or("customer", String::as_str)
     }
@@ -192,6 +200,11 @@ impl Model {
             Type::Number(_) | Type::Unknown => short(value),
         }
     }
+}
+
+/// A number to so many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    short(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
 /// A number for a person: twelve significant digits at most, so that 0.1 + 0.2 reads 0.3.

@@ -117,7 +117,10 @@ pub(crate) enum Staffing {
     Nobody,
     Fixed(f64),
     Shifts(u32),
-    Slots { schedule: u32, count_busy: bool },
+    Slots {
+        schedule: u32,
+        count_busy: bool,
+    },
     Followed(Setting),
 }
 
@@ -151,8 +154,14 @@ pub(crate) enum Discipline {
     Lowest,
     Sjf,
     Srpt,
-    RoundRobin { quantum: f64, overhead: f64 },
-    Sharing { limit: f64, is_weighted: bool },
+    RoundRobin {
+        quantum: f64,
+        overhead: f64,
+    },
+    Sharing {
+        limit: f64,
+        is_weighted: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -185,9 +194,24 @@ impl Rules {
     }
 
     pub fn settings(&self) -> impl Iterator<Item = &Setting> {
-        let ways = [&self.next, &self.route, &self.overflow_to, &self.baulk_to, &self.renege_to, &self.reroute_to];
-        let times = [&self.service, &self.patience, &self.timeout, &self.change_after, &self.cleanup];
-        let rest = [&self.priority, &self.baulk, &self.becomes, &self.change_to, &self.server_choice, &self.rank];
+        let ways = [
+            &self.next,
+            &self.route,
+            &self.overflow_to,
+            &self.baulk_to,
+            &self.renege_to,
+            &self.reroute_to,
+        ];
+        let times =
+            [&self.service, &self.patience, &self.timeout, &self.change_after, &self.cleanup];
+        let rest = [
+            &self.priority,
+            &self.baulk,
+            &self.becomes,
+            &self.change_to,
+            &self.server_choice,
+            &self.rank,
+        ];
         ways.into_iter().chain(times).chain(rest).flatten()
     }
 }
@@ -212,7 +236,8 @@ impl Spec {
 
     /// Whether its servers are told apart in the records.
     pub fn has_server_ids(&self) -> bool {
-        let is_unlimited = matches!(self.staffing, Staffing::Fixed(f64::INFINITY) | Staffing::Slots { .. });
+        let is_unlimited =
+            matches!(self.staffing, Staffing::Fixed(f64::INFINITY) | Staffing::Slots { .. });
         !is_unlimited && !self.is_sharing()
     }
 
@@ -224,7 +249,8 @@ impl Spec {
         let arrivals = self.arrivals.iter().flat_map(|arrival| {
             [&arrival.setting].into_iter().chain(&arrival.class_setting).chain(&arrival.batch)
         });
-        let followed = if let Staffing::Followed(setting) = &self.staffing { Some(setting) } else { None };
+        let followed =
+            if let Staffing::Followed(setting) = &self.staffing { Some(setting) } else { None };
         (self.rules.iter().flat_map(Rules::settings))
             .chain(arrivals)
             .chain(followed)

@@ -5,7 +5,16 @@ use super::{Counter, Dimension, Model, Type};
 
 /// The strings that every model has, at the indices of [`Ending`] and [`Fate`].
 pub(crate) const WORDS: [&str; 10] = [
-    "service", "reroute", "renege", "baulk", "rejection", "cancelled", "incomplete", "completed", "lost", "unfinished",
+    "service",
+    "reroute",
+    "renege",
+    "baulk",
+    "rejection",
+    "cancelled",
+    "incomplete",
+    "completed",
+    "lost",
+    "unfinished",
 ];
 
 /// How a visit ended: its `record_type`.
@@ -107,8 +116,10 @@ impl Model {
 
     /// The place in a row and the name of each column that this model's records have.
     pub fn record_columns(&self) -> Vec<(usize, &str)> {
-        let is_kept = |column: &&Column| column.is_of(false) && (**column != Column::Pool || self.pools > 0);
-        let standard = Column::ALL.iter().filter(is_kept).map(|&column| (column as usize, column.name()));
+        let is_kept =
+            |column: &&Column| column.is_of(false) && (**column != Column::Pool || self.pools > 0);
+        let standard =
+            Column::ALL.iter().filter(is_kept).map(|&column| (column as usize, column.name()));
         standard.chain((Column::COUNT..).zip(self.attributes.iter().map(String::as_str))).collect()
     }
 

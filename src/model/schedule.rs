@@ -44,10 +44,15 @@ impl Schedule {
     pub fn boundary(&self, step: u64, grid: Grid) -> f64 {
         let steps = self.ends.len() as u64;
         let Some(period) = self.period else {
-            return self.ends.get(step as usize).map_or(f64::INFINITY, |end| grid.snap(self.offset + end));
+            return self
+                .ends
+                .get(step as usize)
+                .map_or(f64::INFINITY, |end| grid.snap(self.offset + end));
         };
         let (cycle, end) = ((step / steps) as f64, self.ends[(step % steps) as usize]);
-        grid.snap(self.offset + if end == period { (cycle + 1.0) * period } else { cycle * period + end })
+        grid.snap(
+            self.offset + if end == period { (cycle + 1.0) * period } else { cycle * period + end },
+        )
     }
 
     pub fn value(&self, step: u64) -> f64 {
@@ -63,7 +68,8 @@ impl Schedule {
         let period = self.period.unwrap_or(f64::MAX);
         let cycle = ((time - self.offset) / period).floor().clamp(0.0, 1e12);
         let within = time - self.offset - cycle * period;
-        let mut step = cycle as u64 * self.ends.len() as u64 + self.ends.partition_point(|&end| end <= within) as u64;
+        let mut step = cycle as u64 * self.ends.len() as u64
+            + self.ends.partition_point(|&end| end <= within) as u64;
         // The estimate is off by rounding at most, unless the steps are too short for the clock.
         for _ in 0..10_000 {
             let end = self.boundary(step, grid);
@@ -89,7 +95,11 @@ impl Schedule {
     pub fn average(&self) -> f64 {
         let Some(period) = self.period else { return self.values.last().copied().unwrap_or(0.0) };
         let starts = std::iter::once(&0.0).chain(&self.ends);
-        let lengths = self.ends.iter().zip(starts).map(|(end, start)| if self.is_slots { 1.0 } else { end - start });
+        let lengths = self
+            .ends
+            .iter()
+            .zip(starts)
+            .map(|(end, start)| if self.is_slots { 1.0 } else { end - start });
         lengths.zip(&self.values).map(|(length, value)| length * value).sum::<f64>() / period
     }
 }
@@ -101,7 +111,8 @@ mod tests {
     #[test]
     fn a_schedule_does_not_drift() {
         let (ends, values) = (vec![0.1, 0.3], vec![2.0, 5.0]);
-        let schedule = Schedule { ends, values, period: Some(0.3), offset: 7.0, ..Schedule::default() };
+        let schedule =
+            Schedule { ends, values, period: Some(0.3), offset: 7.0, ..Schedule::default() };
         assert_eq!(schedule.at(1.0, Grid(None)), (0.0, 7.0));
         let mut time = 7.0 + 3e9 + 0.05;
         for step in 0..100_000 {

@@ -219,7 +219,8 @@ mod tests {
 
     #[test]
     fn merged_quantiles_are_within_one_percent() {
-        let value = |i: i32| if i % 5 == 0 { 0.0 } else { f64::from(i * 7919 % 5003 - 900).powi(3) };
+        let value =
+            |i: i32| if i % 5 == 0 { 0.0 } else { f64::from(i * 7919 % 5003 - 900).powi(3) };
         let mut sorted: Vec<f64> = (0..5000).map(value).collect();
         let mut sample = closed((0..1234).map(value));
         sample.merge(&closed((1234..5000).map(value)));

@@ -15,6 +15,14 @@ pub struct Estimate {
     pub n: u64,
 }
 
+impl Estimate {
+    pub(crate) const ABSENT: Self = Self { value: None, interval: None, n: 0 };
+
+    pub(crate) fn half_width(&self) -> Option<f64> {
+        self.interval.map(|(low, high)| if low == high { 0.0 } else { (high - low) / 2.0 })
+    }
+}
+
 /// Welford's running mean and variance. NaN stands for an absent value, and is left out.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Spread {

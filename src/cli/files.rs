@@ -1,0 +1,119 @@
+//! Reading from the file system and from standard input.
+
+use crate::compile::Program;
+use crate::diagnostic::{Diagnostic, Failure};
+use crate::input::{self, Loader};
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// More than any model, or any stream, may have. The checker then says which limit was passed.
+const MOST_STREAMED: u64 = 64 << 20;
+const MOST_DATA: u64 = 2 << 30;
+
+/// The files of this machine.
+pub(crate) struct Disk;
+
+pub(crate) fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn read_at_most(source: impl Read, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(most + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > most {
+        return Err(io::Error::other(
+            "it is too large: a model has 16 MiB of text at most, and a data file 2 GiB",
+        ));
+    }
+    Ok(bytes)
+}
+
+impl Loader for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let is_data = metadata.is_file()
+            && metadata.len() <= MOST_DATA
+            && path.extension().is_none_or(|ending| ending != "qsim");
+        read_at_most(file, if is_data { MOST_DATA } else { MOST_STREAMED })
+    }
+}
+
+pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot read `{}`: {}", path.display(), input::cause(error)))
+        .help("check the name")
+}
+
+/// The bytes of a file, or of standard input for `-`.
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let bytes = if is_standard_input(path) {
+        read_at_most(io::stdin(), MOST_STREAMED)
+    } else {
+        Disk.read(path)
+    };
+    bytes.map_err(|error| cannot_read(path, &error))
+}
+
+/// What a message calls a file.
+pub(super) fn shown(path: &Path) -> &Path {
+    if is_standard_input(path) { Path::new("<stdin>") } else { path }
+}
+
+pub(crate) fn load(path: &Path) -> Result<Program, Failure> {
+    if is_standard_input(path) {
+        return Program::from_text(shown(path), &input::decode(&read(path)?)?, Arc::new(Disk));
+    }
+    Program::load(path, Arc::new(Disk))
+}
+
+/// The paths themselves, but for each folder the `.qsim` files below it, in order. Hidden folders
+/// and links to folders are passed over.
+pub(super) fn models_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
+    let (mut found, mut pending) = (Vec::new(), paths.iter().rev().cloned().collect::<Vec<_>>());
+    while let Some(path) = pending.pop() {
+        if !path.is_dir() {
+            found.push(path);
+            continue;
+        }
+        let entries = path
+            .read_dir()
+            .and_then(|entries| entries.collect::<io::Result<Vec<_>>>())
+            .map_err(|error| cannot_read(&path, &error))?;
+        let is_wanted =
+            |entry: &std::fs::DirEntry| match entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                true => !entry.file_name().to_string_lossy().starts_with('.'),
+                false => {
+                    entry.path().extension().is_some_and(|ending| ending == "qsim")
+                        && !entry.path().is_dir()
+                }
+            };
+        let mut inside: Vec<PathBuf> =
+            entries.into_iter().filter(is_wanted).map(|entry| entry.path()).collect();
+        inside.sort();
+        pending.extend(inside.into_iter().rev());
+    }
+    Ok(found)
+}
+
+/// A file that is open only while it is being read, since a merge may have more parts than a
+/// process may have open files.
+pub(super) struct Sipped {
+    path: PathBuf,
+    position: u64,
+}
+
+impl Sipped {
+    pub fn open(path: &str) -> BufReader<Self> {
+        BufReader::with_capacity(1 << 15, Self { path: path.into(), position: 0 })
+    }
+}
+
+impl Read for Sipped {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = File::open(&self.path)?;
+        file.seek(SeekFrom::Start(self.position))?;
+        file.read(buffer).inspect(|&count| self.position += count as u64)
+    }
+}

@@ -1,0 +1,58 @@
+//! The command line: arguments in, output and an exit code out.
+//!
+//! This and `repl` are the only code that touches files, the terminal, the clock or the environment.
+//! Results go to standard output, and diagnostics and progress to standard error.
+
+pub(crate) mod arguments;
+mod check;
+pub(crate) mod console;
+mod examples;
+pub(crate) mod files;
+mod fmt;
+mod git;
+pub(crate) mod interrupt;
+pub(crate) mod output;
+pub(crate) mod runs;
+pub(crate) mod test;
+
+use crate::diagnostic::Failure;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
+
+/// Whether all went well; if not, that has been reported already.
+pub(crate) type Done = Result<bool, Failure>;
+
+/// The whole of the `qsim` program.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    interrupt::install();
+    // Models are checked, run and dropped by recursion, as deep as the limits allow.
+    match stacker::grow(32 << 20, || dispatch(arguments.command)) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(failure) => {
+            console::report(&failure);
+            ExitCode::from(if failure.is_of_arguments() { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Done {
+    match command {
+        Command::Run(run) => runs::run(&run),
+        Command::Sweep(sweep) => runs::sweep(&sweep),
+        Command::Compare(compare) => runs::compare(&compare),
+        Command::Merge(merge) => runs::merge(&merge),
+        Command::Check(check) => check::check(&check),
+        Command::Test(test) => test::test(&test),
+        Command::Fmt(fmt) => fmt::fmt(&fmt),
+        Command::Example { name } => examples::example(name.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "qsim", &mut script);
+            console::print(&String::from_utf8_lossy(&script));
+            Ok(true)
+        }
+    }
+}

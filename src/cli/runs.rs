@@ -1,0 +1,182 @@
+//! The commands that run experiments: `run`, `sweep`, `compare` and `merge`.
+
+use super::arguments::{self, Running, Sharding};
+use super::files::{self, Sipped};
+use super::git::Revision;
+use super::output::Output;
+use super::{Done, console};
+use crate::compile::{Overrides, Program, compile};
+use crate::diagnostic::{Diagnostic, Failure};
+use crate::experiment::{self, Findings, Order, Results, Study};
+use crate::model::Model;
+use crate::report::{self, Format, RecordWriter};
+use clap::ValueEnum;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The files that a model has read, and `named`, which may be `-`.
+fn inputs(program: &Program, named: &Path) -> Vec<PathBuf> {
+    program.files().into_keys().chain([named.to_owned()]).collect()
+}
+
+/// Prints findings, after their warnings and faults. Returns whether every point had results.
+pub(crate) fn present(findings: &Findings, format: Format) -> bool {
+    let mut is_whole = true;
+    let mut seen = std::collections::HashSet::new();
+    let mut warn = |label: Option<String>, results: &Results| {
+        for warning in results
+            .warnings()
+            .filter(|warning| seen.len() < 20 && seen.insert((*warning).clone()))
+            .collect::<Vec<_>>()
+        {
+            let message = label.as_ref().map_or(warning.message.clone(), |label| {
+                format!("with {label}: {}", warning.message)
+            });
+            console::warn([&Diagnostic { message, ..warning.clone() }], &results.model.sources);
+        }
+    };
+    match findings {
+        Findings::Run(results) => console::warn(results.warnings(), &results.model.sources),
+        Findings::Comparison(comparison) => [&comparison.other, &comparison.base]
+            .into_iter()
+            .zip(comparison.labels.iter().rev())
+            .for_each(|(side, label)| warn(Some(label.clone()), side)),
+        Findings::Sweep(sweep) => {
+            for (index, point) in sweep.points.iter().enumerate() {
+                match &point.results {
+                    Ok(results) => warn(Some(sweep.label(index)), results),
+                    Err(failure) => {
+                        let mut failure = failure.clone();
+                        failure.diagnostics.iter_mut().for_each(|error| {
+                            error.message =
+                                format!("with {}: {}", sweep.label(index), error.message)
+                        });
+                        console::report(&failure);
+                        is_whole = false;
+                    }
+                }
+            }
+        }
+    }
+    console::print(&report::render(findings, format, console::style().colour));
+    is_whole
+}
+
+pub(super) fn run(run: &arguments::Run) -> Done {
+    let (program, running) = (files::load(&run.file)?, &run.running);
+    let study = Study { overrides: running.changes.overrides(), ..Study::default() };
+    if run.sharding.shard.is_some() {
+        return shard(&program, &run.file, study, running, &run.sharding);
+    }
+    let model = compile(&program, &study.overrides)?;
+    let (inputs, control) = (inputs(&program, &run.file), running.control());
+    let mut records = run
+        .records
+        .as_ref()
+        .map(|path| Output::create(path, inputs.iter().map(PathBuf::as_path)))
+        .transpose()?;
+    // A fault may be one that a warning foretold.
+    let (warnings, sources) = (model.warnings.clone(), model.sources.clone());
+    let results = console::attend(&control, || match &mut records {
+        Some(output) => {
+            let complaint = output.complaint();
+            let mut writer = RecordWriter::new(output, &model).map_err(&complaint)?;
+            experiment::run(
+                model,
+                &control,
+                Some(&mut move |model: &Model, rows: &[f64]| {
+                    writer.write(model, rows).map_err(&complaint)
+                }),
+            )
+        }
+        None => experiment::run(model, &control, None),
+    });
+    let results = results.inspect_err(|_| console::warn(&warnings, &sources))?;
+    records.map(Output::finish).transpose()?;
+    Ok(present(&Findings::Run(results), running.format))
+}
+
+pub(super) fn sweep(sweep: &arguments::Sweep) -> Done {
+    let (program, study, running) =
+        (files::load(&sweep.file)?, sweep.sweeping.study(), &sweep.sweeping.running);
+    if sweep.sharding.shard.is_some() {
+        return shard(&program, &sweep.file, study, running, &sweep.sharding);
+    }
+    let control = running.control();
+    let findings = console::attend(&control, || study.run(&program, &control))?;
+    Ok(present(&findings, running.format))
+}
+
+fn shard(
+    program: &Program,
+    named: &Path,
+    study: Study,
+    running: &Running,
+    sharding: &Sharding,
+) -> Done {
+    let (Some(shard), Some(path)) = (sharding.shard, &sharding.out) else { return Ok(false) };
+    // Compiling reads the data files, none of which may be overwritten.
+    study.check(program)?;
+    let mut output = Output::create(path, inputs(program, named).iter().map(PathBuf::as_path))?;
+    let output_word =
+        running.format.to_possible_value().map_or(String::new(), |word| word.get_name().to_owned());
+    let (order, control) = (
+        Order { study, output: output_word, max_population: running.max_population },
+        running.control(),
+    );
+    console::attend(&control, || {
+        experiment::write_part(program, &order, shard, &control, &mut output)
+    })?
+    .map_err(output.complaint())?;
+    output.finish()?;
+    Ok(true)
+}
+
+pub(super) fn merge(merge: &arguments::Merge) -> Done {
+    let (findings, order) = experiment::merge(&merge.parts, Sipped::open)?;
+    Ok(present(
+        &findings,
+        merge.format.or(Format::from_str(&order.output, false).ok()).unwrap_or_default(),
+    ))
+}
+
+pub(super) fn compare(compare: &arguments::Compare) -> Done {
+    let (running, file) = (&compare.running, &compare.file);
+    let (overrides, name) = (running.changes.overrides(), files::shown(file).display().to_string());
+    let first = files::load(file)?;
+    let both = |base: &Program, other: &Program| {
+        Ok::<_, Failure>([compile(base, &overrides)?, compile(other, &overrides)?])
+    };
+    let (models, labels) = match (&compare.other, &compare.rev) {
+        (Some(other), _) => {
+            (both(&first, &files::load(other)?)?, [name, files::shown(other).display().to_string()])
+        }
+        (None, Some(revision)) => {
+            let label = format!("{name} at {revision}");
+            let then = |mut failure: Failure| {
+                failure
+                    .diagnostics
+                    .iter_mut()
+                    .for_each(|error| error.message = format!("at {revision}: {}", error.message));
+                failure
+            };
+            let other = compile(&first, &overrides)?;
+            let base = Program::load(file, Arc::new(Revision::find(revision, file)?))
+                .and_then(|base| compile(&base, &overrides))
+                .map_err(then)?;
+            ([base, other], [label, name])
+        }
+        (None, None) => {
+            let changes: Vec<String> =
+                overrides.params.iter().map(|(name, value)| format!("{name}={value}")).collect();
+            let as_written = Overrides { params: Vec::new(), ..overrides.clone() };
+            (
+                [compile(&first, &as_written)?, compile(&first, &overrides)?],
+                [format!("{name} as written"), changes.join(", ")],
+            )
+        }
+    };
+    let control = running.control();
+    let comparison = console::attend(&control, || experiment::compare(models, labels, &control))?;
+    Ok(present(&Findings::Comparison(comparison), running.format))
+}

@@ -1,0 +1,274 @@
+//! The table of one run.
+
+use super::columns::{self, MEAN_QUEUE, MEAN_SOJOURN, MEAN_WAIT, title};
+use super::figures::{self, duration, harmless, quantity};
+use super::grid::{Grid, Style, wrap};
+use crate::experiment::Results;
+use crate::model::{Ending, Expr, Formula, Level, Metric, Quantity, Scope, Scratch, Stat, short};
+
+const MOST_STATES: usize = 20;
+const MOST_PROFILED_NODES: usize = 6;
+
+pub(super) fn render(results: &Results, style: Style) -> String {
+    let model = &results.model;
+    let (stations, pools) =
+        (model.stations(), Vec::from_iter(model.nodes..model.nodes + model.pools));
+    let scopes = columns::scopes(results, &stations);
+    let staff = [
+        Metric::Level(Level::Servers, Stat::Mean),
+        Metric::Level(Level::Busy, Stat::Mean),
+        Metric::Utilisation,
+        Metric::Overtime(Stat::Sum),
+    ];
+    let staff: Vec<Metric> =
+        staff.into_iter().filter(|&metric| columns::is_seen(results, &pools, metric)).collect();
+    let mut sections = vec![
+        format!(
+            "{}\n{}",
+            style.bold(&wrap(&heading(results), 2)),
+            style.dim(&wrap(&key(results), 0))
+        ),
+        grid("node", &scopes, &columns::counts(results, &stations), results, style),
+        grid("node", &scopes, &columns::times_and_levels(results, &stations), results, style),
+        grid(
+            "pool",
+            &pools.iter().map(|&place| Scope { place, class: None }).collect::<Vec<_>>(),
+            &staff,
+            results,
+            style,
+        ),
+        system(results, style),
+    ];
+    sections.extend((0..results.tracks.len()).map(|index| track(results, index, style)));
+    sections.extend([
+        profile(results, &stations, style),
+        measures(results, style),
+        verdicts(results, style),
+    ]);
+    sections.retain(|section| !section.is_empty());
+    sections.join("\n\n") + "\n"
+}
+
+/// `clinic: 20 replications of 4 weeks, with a warm-up of 1 day; seed 0; nurses = 3`
+pub(crate) fn heading(results: &Results) -> String {
+    let (model, plan, count) = (&results.model, &results.model.plan, results.replications);
+    let mut text =
+        format!("{}: {count} replication{}", model.network, if count == 1 { "" } else { "s" });
+    if plan.until.is_finite() {
+        text += &format!(" of {}", duration(plan.until, model));
+    } else if let Some(customers) = plan.customers {
+        text += &format!(" of {customers} customers");
+    }
+    if plan.warmup > 0.0 || plan.auto_warmup {
+        text += &format!(
+            ", warm-up {}{}",
+            duration(plan.warmup, model),
+            if plan.auto_warmup { " (chosen by MSER-5)" } else { "" }
+        );
+    }
+    text += &format!(", seed {}", plan.seed);
+    let params = model.params.iter().take(12).map(|param| {
+        format!(
+            "{} = {}",
+            param.name,
+            harmless(&model.show(param.value, &param.ty, &Scratch::default()))
+        )
+    });
+    params
+        .enumerate()
+        .fold(text, |text, (place, param)| text + if place == 0 { "; " } else { ", " } + &param)
+}
+
+pub(super) fn key(results: &Results) -> String {
+    if results.replications == 1 {
+        return "One replication gives no intervals.".to_owned();
+    }
+    let confidence = short(100.0 * results.model.plan.confidence);
+    format!(
+        "Means over replications ± {confidence}% intervals. A p95 or a max is that of a typical replication."
+    )
+}
+
+fn grid(
+    kind: &str,
+    scopes: &[Scope],
+    metrics: &[Metric],
+    results: &Results,
+    style: Style,
+) -> String {
+    let model = &results.model;
+    let mut grid =
+        Grid::new([kind.to_owned()].into_iter().chain(
+            metrics.iter().map(|metric| title(&metric.to_string(), metric.dimension(), model)),
+        ));
+    for &scope in scopes {
+        let name = scope.class.map_or(model.place(scope.place).name.clone(), |class| {
+            format!("  {}", model.class_name(class))
+        });
+        let cell = |&metric: &Metric| {
+            results
+                .position(scope, metric)
+                .map_or(String::new(), |place| figures::estimate(&results.whole.standard[place]))
+        };
+        grid.rows.push([name].into_iter().chain(metrics.iter().map(cell)).collect());
+    }
+    if scopes.is_empty() { String::new() } else { grid.render(style) }
+}
+
+fn system(results: &Results, style: Style) -> String {
+    let (model, system) = (&results.model, results.model.system());
+    let counts =
+        [Metric::Arrived, Metric::Completed, Metric::Lost, Metric::Ended(Ending::Incomplete)]
+            .map(|metric| results.get(system, metric).value.unwrap_or(0.0));
+    // The largest part takes up the rounding, so that the sum is true as it is printed.
+    let decimals = i32::from(counts.iter().any(|count| count.fract().abs() > 1e-9));
+    let mut shown = counts.map(|count| (count * 10f64.powi(decimals)).round());
+    let largest = (1..4).max_by(|&a, &b| shown[a].total_cmp(&shown[b])).unwrap_or(1);
+    shown[largest] += shown[0] - shown[1..].iter().sum::<f64>();
+    let [arrived, completed, lost, unfinished] =
+        shown.map(|count| figures::fixed(count / 10f64.powi(decimals), decimals));
+    let mut metrics = vec![
+        MEAN_SOJOURN,
+        Metric::Time(Quantity::Sojourn, Stat::Quantile(95.0)),
+        Metric::Level(Level::Count, Stat::Mean),
+        Metric::Throughput,
+    ];
+    if results.get(system, Metric::EndTime).value != Some(model.plan.until) {
+        metrics.push(Metric::EndTime);
+    }
+    metrics.extend(results.get(system, Metric::DeadlockTime).value.map(|_| Metric::DeadlockTime));
+    let table = grid("", &columns::scopes(results, &[system]), &metrics, results, style);
+    format!(
+        "{table}\narrived {arrived} = completed {completed} + lost {lost} + unfinished {unfinished}"
+    )
+}
+
+fn track(results: &Results, index: usize, style: Style) -> String {
+    let (model, states) = (&results.model, &results.tracks[index]);
+    let track = &model.outputs.tracks[index];
+    let mut shown: Vec<usize> = (0..states.len()).collect();
+    shown.sort_by(|&a, &b| states[b].1.total_cmp(&states[a].1));
+    let rest = shown.split_off(shown.len().min(MOST_STATES));
+    shown.sort_unstable();
+    let share =
+        |share: f64| if share < 0.00005 { "<0.0001".to_owned() } else { format!("{share:.4}") };
+    let mut grid = Grid::new([track.name.as_str(), "share of time"]);
+    grid.rows.extend(shown.iter().map(|&state| {
+        vec![figures::state(&states[state].0, &track.ty, model), share(states[state].1)]
+    }));
+    if !rest.is_empty() {
+        grid.rows.push(vec![
+            format!("{} others", rest.len()),
+            share(rest.iter().map(|&state| states[state].1).sum()),
+        ]);
+    }
+    grid.render(style)
+}
+
+fn profile(results: &Results, stations: &[u32], style: Style) -> String {
+    let (model, slices) = (&results.model, &results.profile);
+    let mut grid = Grid::new(["slice"]);
+    grid.rows =
+        slices.iter().map(|slice| vec![figures::slice(slice.from, slice.to, model)]).collect();
+    let mut add = |title: String, column: Vec<crate::stats::Estimate>| {
+        if column.iter().any(|estimate| estimate.value.is_some()) {
+            grid.header.push(title);
+            grid.rows
+                .iter_mut()
+                .zip(&column)
+                .for_each(|(row, estimate)| row.push(figures::estimate(estimate)));
+        }
+    };
+    for (index, measure) in model.outputs.measures.iter().enumerate() {
+        add(
+            title(&measure.name, measure.dimension, model),
+            slices.iter().map(|slice| slice.table.measures[index]).collect(),
+        );
+    }
+    for &place in stations.iter().take(MOST_PROFILED_NODES) {
+        let is_unlimited = results.get(place, Metric::Utilisation).value.is_none();
+        let metrics = if is_unlimited {
+            vec![Metric::Arrived, Metric::Level(Level::Count, Stat::Mean)]
+        } else {
+            vec![MEAN_WAIT, MEAN_QUEUE, Metric::Utilisation]
+        };
+        for metric in metrics {
+            let column = slices
+                .iter()
+                .map(|slice| results.pick(&slice.table, Scope { place, class: None }, metric))
+                .collect();
+            add(
+                format!(
+                    "{}\n{}",
+                    model.place(place).name,
+                    title(&metric.to_string(), metric.dimension(), model)
+                ),
+                column,
+            );
+        }
+    }
+    if slices.is_empty() { String::new() } else { grid.render(style) }
+}
+
+fn measures(results: &Results, style: Style) -> String {
+    let (model, outputs) = (&results.model, &results.model.outputs);
+    let mut grid = Grid::new(["measure", "value", ""]);
+    for (measure, value) in outputs
+        .extras
+        .iter()
+        .zip(&results.whole.extras)
+        .chain(outputs.measures.iter().zip(&results.whole.measures))
+    {
+        let partial = (value.n > 0 && value.n < results.replications)
+            .then(|| format!(" (in {} replications)", value.n));
+        let note = figures::unit(measure.dimension, model) + &partial.unwrap_or_default();
+        grid.rows.push(vec![
+            measure.name.clone(),
+            figures::estimate(value),
+            note.trim().to_owned(),
+        ]);
+    }
+    if grid.rows.is_empty() { String::new() } else { grid.render(style) }
+}
+
+/// A line for each `expect`: its verdict, its text, and what was found.
+pub(crate) fn verdicts(results: &Results, style: Style) -> String {
+    let model = &results.model;
+    let width = results
+        .judgements
+        .iter()
+        .map(|judgement| judgement.verdict.to_string().len())
+        .max()
+        .unwrap_or(0);
+    let lines = model.outputs.expectations.iter().zip(&results.judgements).map(
+        |(expectation, judgement)| {
+            let is_constant = |side: u32| {
+                matches!(model.outputs.formulas[side as usize], Formula::Value(Expr::Const(_)))
+            };
+            let mut found: Vec<String> = Vec::new();
+            for (claim, estimates) in expectation.claims.iter().zip(&judgement.claims) {
+                let sides = claim.sides.iter().zip(estimates).filter(|side| !is_constant(*side.0));
+                found.extend(sides.map(|side| {
+                    if side.1.value.is_some() {
+                        quantity(side.1, claim.dimension, model)
+                    } else {
+                        "absent".to_owned()
+                    }
+                }));
+            }
+            found.dedup();
+            let found = if found.is_empty() {
+                String::new()
+            } else {
+                format!("  (found {})", found.join(" and "))
+            };
+            let line = wrap(
+                &format!("{:width$}  {}{found}", judgement.verdict, harmless(&expectation.text)),
+                width + 2,
+            );
+            let (verdict, rest) = line.split_at(judgement.verdict.to_string().len());
+            style.verdict(verdict, judgement.verdict) + rest
+        },
+    );
+    lines.collect::<Vec<_>>().join("\n")
+}
