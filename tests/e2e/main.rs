@@ -1,0 +1,4 @@
+//! The `qsim` program, end to end.
+
+mod harness;
+mod output;
