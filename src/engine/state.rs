@@ -18,7 +18,6 @@ impl Engine<'_> {
                     .0
             }
             Read::Variable(variable) => self.variables[variable as usize],
-            Read::Here => f64::from(context.place),
             Read::Column(_) | Read::Input(_) | Read::Formula(_) => f64::NAN,
             _ if c == NONE => f64::NAN,
             Read::CustomerId => self.customers[c].id as f64,

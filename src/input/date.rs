@@ -6,7 +6,7 @@ use jiff::civil::{Date, date};
 
 use super::{
     clock::{self, Cursor},
-    format::{Format, Order},
+    format::Format,
     place::quoted,
 };
 use crate::diagnostic::Diagnostic;
@@ -31,7 +31,7 @@ const DAY: f64 = 86_400.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Stamp {
-    /// The date under each [`Order`]; at least one is there.
+    /// The date under each order of day, month and year; at least one is there.
     pub dates: [Option<Date>; 3],
     /// Written as 02.03.2026, which those who put the month first do not do.
     pub is_dotted: bool,

@@ -131,7 +131,7 @@ fn hull(a: Bounds, b: Bounds) -> Bounds {
 
 fn unary(op: Unary, [low, high]: Bounds) -> Bounds {
     match op {
-        Unary::Negate | Unary::Not => [op.apply(high), op.apply(low)],
+        Unary::Not => [op.apply(high), op.apply(low)],
         Unary::Abs => [low.max(-high).max(0.0), high.max(-low)],
         Unary::Sqrt | Unary::Ln => [op.apply(low.max(0.0)), op.apply(high.max(0.0))],
         Unary::Floor | Unary::Ceil | Unary::Round | Unary::Exp => [op.apply(low), op.apply(high)],
@@ -202,7 +202,7 @@ mod tests {
             |value: f64, [low, high]: Bounds| value.is_finite() && (value < low || value > high);
         for _ in 0..20_000 {
             let ((a, x), (b, y)) = (operand(), operand());
-            for op in [Negate, Abs, Floor, Ceil, Round, Sqrt, Exp, Ln, Sin, Cos] {
+            for op in [Abs, Floor, Ceil, Round, Sqrt, Exp, Ln, Sin, Cos] {
                 assert!(!escapes(op.apply(x), unary(op, a)), "{op:?} {x} {a:?}");
             }
             let compare = [Equal, NotEqual, Less, AtMost, Greater, AtLeast];

@@ -171,7 +171,6 @@ impl Unary {
     #[inline]
     pub fn apply(self, x: f64) -> f64 {
         match self {
-            Unary::Negate => 0.0 - x,
             Unary::Not => 1.0 - f64::from(x > 0.0),
             Unary::Abs => x.abs(),
             Unary::Floor => x.floor(),

@@ -82,7 +82,6 @@ pub(crate) enum Read {
     },
     Schedule(u32),
     Variable(u32),
-    Here,
     CustomerId,
     CustomerClass,
     EntryDate,
@@ -138,7 +137,6 @@ pub(crate) enum Counter {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unary {
-    Negate,
     Not,
     Abs,
     Floor,

@@ -115,12 +115,12 @@ impl Model {
     }
 
     /// The place in a row and the name of each column that this model's records have.
-    pub fn record_columns(&self) -> Vec<(usize, &str)> {
+    pub fn record_columns(&self) -> impl Iterator<Item = (usize, &str)> {
         let is_kept =
             |column: &&Column| column.is_of(false) && (**column != Column::Pool || self.pools > 0);
         let standard =
             Column::ALL.iter().filter(is_kept).map(|&column| (column as usize, column.name()));
-        standard.chain((Column::COUNT..).zip(self.attributes.iter().map(String::as_str))).collect()
+        standard.chain((Column::COUNT..).zip(self.attributes.iter().map(String::as_str)))
     }
 
     pub fn cell(&self, row: &[f64], place: usize) -> Cell<'_> {

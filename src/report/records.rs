@@ -24,7 +24,7 @@ pub(crate) struct RecordWriter<W> {
 impl<W: Write> RecordWriter<W> {
     /// Writes the header.
     pub fn new(mut out: W, model: &Model) -> io::Result<Self> {
-        let (columns, names): (Vec<usize>, Vec<&str>) = model.record_columns().into_iter().unzip();
+        let (columns, names): (Vec<usize>, Vec<&str>) = model.record_columns().unzip();
         writeln!(out, "{}", names.join(","))?;
         Ok(Self { out, columns, text: Vec::new() })
     }
