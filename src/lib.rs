@@ -50,6 +50,7 @@ mod engine;
 mod experiment;
 mod input;
 mod model;
+mod repl;
 mod report;
 mod stats;
 mod syntax;

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 #[command(after_help = "Example:\n  qsim example clinic > clinic.qsim\n  qsim run clinic.qsim")]
 pub(super) struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
 }
 
 #[derive(Subcommand)]
@@ -46,6 +46,12 @@ pub(super) enum Command {
     /// Rewrite models in the one canonical layout, keeping comments
     #[command(after_help = "Example:\n  qsim fmt --check models/")]
     Fmt(Fmt),
+    /// Build a model and look inside its run, a line at a time; `qsim` alone does the same
+    #[command(after_help = "Example:\n  qsim repl clinic.qsim")]
+    Repl {
+        /// A model to start from
+        file: Option<PathBuf>,
+    },
     /// List the built-in examples, or print one
     #[command(after_help = "Example:\n  qsim example clinic | qsim run -")]
     Example {

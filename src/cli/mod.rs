@@ -25,10 +25,10 @@ pub(crate) type Done = Result<bool, Failure>;
 
 /// The whole of the `qsim` program.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let command = Arguments::parse().command.unwrap_or(Command::Repl { file: None });
     interrupt::install();
     // Models are checked, run and dropped by recursion, as deep as the limits allow.
-    match stacker::grow(32 << 20, || dispatch(arguments.command)) {
+    match stacker::grow(32 << 20, || dispatch(command)) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(failure) => {
@@ -47,6 +47,7 @@ fn dispatch(command: Command) -> Done {
         Command::Check(check) => check::check(&check),
         Command::Test(test) => test::test(&test),
         Command::Fmt(fmt) => fmt::fmt(&fmt),
+        Command::Repl { file } => crate::repl::repl(file.as_deref()),
         Command::Example { name } => examples::example(name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

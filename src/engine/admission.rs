@@ -72,8 +72,10 @@ impl Engine<'_> {
         ending: Ending,
         way: impl FnOnce(&mut Self) -> Destination,
     ) -> Destination {
+        // An entry of a waiting list is turned back now, and keeps its date for wherever it gets in.
+        let has_visited = std::mem::replace(&mut self.customers[c].has_visited, true);
         self.open_visit(c, node);
-        self.customers[c].phase = Phase::Moving;
+        (self.customers[c].phase, self.customers[c].has_visited) = (Phase::Moving, has_visited);
         let class = self.customers[c].class;
         self.post(node, class, NO_CHANGE, Some(Counter::Arrived));
         let to = way(self);

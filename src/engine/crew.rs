@@ -77,17 +77,27 @@ impl Server {
 }
 
 impl Engine<'_> {
-    /// No server takes a customer at the instant its shift ends.
+    /// How many of a crew can be taken now. No server takes a customer at the instant its shift ends.
+    #[inline(always)]
+    pub(super) fn free_servers(&self, place: u32) -> u64 {
+        let station = &self.stations[place];
+        let crew = &station.crew;
+        match crew.next_change == self.now {
+            false => crew.idle,
+            true if station.spec.keeps_crew => {
+                crew.idle.min(crew.incoming.saturating_sub(crew.engaged))
+            }
+            true => 0,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn has_free_server(&self, place: u32) -> bool {
         let station = &self.stations[place];
-        let crew = &station.crew;
         if station.traits.is_sharing {
             return self.has_free_seat(place);
         }
-        let stays =
-            crew.next_change != self.now || station.spec.keeps_crew && crew.engaged < crew.incoming;
-        crew.idle > 0 && stays && (!station.traits.is_slotted || station.slot_left > 0)
+        self.free_servers(place) > 0 && (!station.traits.is_slotted || station.slot_left > 0)
     }
 
     /// How many could start; at a change of shift, how many more the incoming crew can take, which

@@ -9,13 +9,17 @@ use super::routing::Destination;
 use super::{Act, Engine, NONE};
 use crate::model::{Discipline, Level, Staffing};
 
+/// A greater need of one pool is taken as this, which errs on the side of no deadlock.
+const MOST_NEED: u64 = 4;
+const MARKS: usize = MOST_NEED as usize + 1;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Detector {
     /// When, and the places of the cycle.
     pub found: Option<(f64, Vec<u32>)>,
     suspects: Vec<u32>,
-    /// For each place's crew and then its room: the last pass to meet it, and the last search to
-    /// find it free.
+    /// For each place's room, and its crew at each need: the last pass to meet it, and the last
+    /// search to find it free.
     marks: Vec<(u64, u64)>,
     pass: u64,
     search: u64,
@@ -68,9 +72,9 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    fn is_deadlocked(&mut self, c: u32) -> bool {
+    pub(super) fn is_deadlocked(&mut self, c: u32) -> bool {
         let detector = &mut self.deadlock;
-        detector.marks.resize(2 * self.stations.len(), (0, 0));
+        detector.marks.resize(MARKS * self.stations.len(), (0, 0));
         detector.search += 1;
         loop {
             let detector = &mut self.deadlock;
@@ -109,15 +113,21 @@ impl Engine<'_> {
 
     fn can_never_start(&mut self, c: u32, node: u32) -> bool {
         let rules = self.rules(node, self.customers[c].class);
-        self.is_crew_stuck(node)
-            || rules.holds.iter().any(|&pool| !self.holds(c, pool) && self.is_crew_stuck(pool))
+        let is_short = |engine: &mut Self, pool: u32| {
+            let need = engine.need(rules, c, pool).min(MOST_NEED);
+            need > 0 && engine.is_crew_stuck(pool, need)
+        };
+        self.is_crew_stuck(node, 1)
+            || rules.holds.iter().any(|&pool| is_short(self, pool))
             || match rules.uses_first_free {
-                true => rules.uses.iter().all(|&pool| self.is_crew_stuck(pool)),
-                false => rules.uses.iter().any(|&pool| self.is_crew_stuck(pool)),
+                true => rules.uses.iter().all(|&pool| is_short(self, pool)),
+                false => rules.uses.iter().any(|&pool| is_short(self, pool)),
             }
     }
 
-    fn remember(&mut self, mark: usize, test: impl FnOnce(&mut Self) -> bool) -> bool {
+    /// Asks once in a pass whether a place lacks `need` servers for good, or with 0 room.
+    fn remember(&mut self, place: u32, need: u64, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        let mark = MARKS * place as usize + need as usize;
         let detector = &mut self.deadlock;
         let (met, freed) = detector.marks[mark];
         if freed == detector.search || met == detector.pass {
@@ -132,7 +142,7 @@ impl Engine<'_> {
     }
 
     fn is_room_stuck(&mut self, node: u32) -> bool {
-        self.remember(2 * node as usize + 1, |engine| {
+        self.remember(node, 0, |engine| {
             let station = &engine.stations[node];
             let is_fixed = engine.deadlock.is_final
                 || station.spec.waiting_room.as_ref().is_some_and(|room| room.constant().is_some());
@@ -144,73 +154,76 @@ impl Engine<'_> {
         })
     }
 
-    fn is_crew_stuck(&mut self, place: u32) -> bool {
-        if !self.is_all_taken_for_good(place) {
+    /// Whether a crew will never have `need` servers free.
+    fn is_crew_stuck(&mut self, place: u32, need: u64) -> bool {
+        let lacking = need as f64 - self.most_unengaged(place);
+        if lacking <= 0.0 {
             return false;
         }
         let detector = &mut self.deadlock;
-        if let Some(first) = detector
-            .path
-            .iter()
-            .rposition(|&earlier| earlier == place)
-            .filter(|_| detector.cycle.is_empty())
-        {
+        let earlier = detector.path.iter().rposition(|&earlier| earlier == place);
+        if let Some(first) = earlier.filter(|_| detector.cycle.is_empty()) {
             detector.cycle.extend(&detector.path[first..]);
         }
-        self.remember(2 * place as usize, |engine| {
+        self.remember(place, need, |engine| {
             engine.deadlock.path.push(place);
-            let is_stuck = engine.are_riders_stuck(place);
+            let is_stuck = !engine.will_release(place, lacking as usize);
             engine.deadlock.path.pop();
             is_stuck
         })
     }
 
-    /// Whether no server will be free unless one of those now engaged is released.
-    fn is_all_taken_for_good(&self, place: u32) -> bool {
+    /// The most servers that can ever be free unless one of those now engaged is released. Where
+    /// waiting could be no part of a deadlock, it is infinite.
+    fn most_unengaged(&self, place: u32) -> f64 {
         let station = &self.stations[place];
         let (crew, spec) = (&station.crew, station.spec);
-        // A node's own servers are only ever stuck with the blocked.
         let blocked = self.tallies.whole(place).levels.level[Level::Blocked as usize];
         if let Discipline::Sharing { limit, .. } = spec.discipline {
-            return blocked >= limit;
+            return limit - blocked;
         }
+        let engaged = crew.engaged as f64;
         let most = |time: f64| spec.staffing.most_from(time, &self.model.schedules);
-        crew.engaged > 0
-            && (place >= self.model.nodes || blocked >= crew.engaged as f64)
-            && match spec.staffing {
-                Staffing::Slots { schedule, count_busy } => {
-                    count_busy
-                        && self.model.schedules[schedule as usize].most_from(self.now)
-                            <= crew.engaged as f64
-                }
-                Staffing::Followed(_) if self.deadlock.is_final => crew.idle == 0,
-                Staffing::Shifts(_) if !spec.keeps_crew => {
-                    crew.engaged - crew.late.len() as u64 == crew.on_duty
-                        && most(crew.next_change) == 0.0
-                }
-                _ => most(self.now) <= crew.engaged as f64,
+        let unengaged = match spec.staffing {
+            // A node's own servers are only ever stuck with the blocked.
+            _ if crew.engaged == 0 || place < self.model.nodes && blocked < engaged => {
+                f64::INFINITY
             }
+            Staffing::Slots { schedule, count_busy: true } => {
+                self.model.schedules[schedule as usize].most_from(self.now) - engaged
+            }
+            Staffing::Followed(_) if self.deadlock.is_final => crew.idle as f64,
+            Staffing::Shifts(_) if !spec.keeps_crew => {
+                (crew.on_duty as f64 + crew.late.len() as f64 - engaged).max(most(crew.next_change))
+            }
+            _ => most(self.now) - engaged,
+        };
+        unengaged.max(0.0)
     }
 
-    fn are_riders_stuck(&mut self, place: u32) -> bool {
+    /// Whether `count` of a place's engaged servers may yet be released.
+    fn will_release(&mut self, place: u32, count: usize) -> bool {
         if self.stations[place].traits.is_sharing {
             let is_here = |c: &u32| {
                 self.customers[*c].node == place && self.customers[*c].phase == Phase::Blocked
             };
             let seated: Vec<u32> = self.everyone().filter(is_here).collect();
-            return seated.into_iter().all(|c| self.is_stuck(c));
+            return !seated.into_iter().all(|c| self.is_stuck(c));
         }
         let crew = &self.stations[place].crew;
+        // A kept crew's late servers are on its roster too.
+        let late = if self.stations[place].spec.keeps_crew { 0 } else { crew.late.len() };
         let on_roster = crew.roster.len();
-        (0..on_roster + crew.late.len()).all(|i| {
+        let mut released = (0..on_roster + late).filter(|&i| {
             let crew = &self.stations[place].crew;
             let s = if i < on_roster { crew.roster[i] } else { crew.late[i - on_roster] };
             // A batch keeps its server as long as any of it stays.
-            !self.servers[s].is_engaged
-                || (0..self.riders(s).count()).any(|n| {
+            self.servers[s].is_engaged
+                && !(0..self.riders(s).count()).any(|n| {
                     let rider = self.riders(s).nth(n);
                     rider.is_some_and(|c| self.is_stuck(c))
                 })
-        })
+        });
+        released.nth(count - 1).is_some()
     }
 }

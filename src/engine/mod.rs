@@ -12,8 +12,6 @@
 
 mod admission;
 mod arrivals;
-#[cfg(test)]
-mod audit;
 mod batches;
 mod blocking;
 mod books;
@@ -45,6 +43,8 @@ mod slab;
 mod stall;
 mod state;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod tracks;
 mod watch;

@@ -2,6 +2,7 @@
 
 use super::line::Key;
 use super::{Engine, NONE};
+use crate::model::Rules;
 
 impl Engine<'_> {
     /// In a fork, what the parent holds counts for its copies too.
@@ -10,18 +11,25 @@ impl Engine<'_> {
         lineage.any(|c| self.journeys[c].held.iter().any(|&s| self.servers[s].place == pool))
     }
 
+    /// How many of a pool's servers a customer must be given to start. A list may name a pool twice.
+    pub(super) fn need(&self, rules: &Rules, c: u32, pool: u32) -> u64 {
+        let used = rules.uses.iter().filter(|&&used| used == pool).count() as u64;
+        let is_lacking = rules.holds.contains(&pool) && !self.holds(c, pool);
+        (if rules.uses_first_free { used.min(1) } else { used }) + u64::from(is_lacking)
+    }
+
     /// Whether the pools can supply a customer, counting what `victim`, if any, would give up.
     pub(super) fn has_pool_servers(&self, node: u32, c: u32, victim: u32) -> bool {
         let rules = self.rules(node, self.customers[c].class);
-        let has = |pool: &u32| {
-            self.has_free_server(*pool)
-                || victim != NONE
-                    && self.stations[*pool].crew.next_change != self.now
-                    && self
-                        .linked(self.customers[victim].server)
-                        .any(|s| self.servers[s].place == *pool)
+        let has = |&pool: &u32| {
+            let mut supply = self.free_servers(pool);
+            if victim != NONE && self.stations[pool].crew.next_change != self.now {
+                let linked = self.linked(self.customers[victim].server);
+                supply += linked.filter(|&s| self.servers[s].place == pool).count() as u64;
+            }
+            supply >= self.need(rules, c, pool)
         };
-        rules.holds.iter().all(|pool| self.has_free_server(*pool) || self.holds(c, *pool))
+        rules.holds.iter().all(has)
             && if rules.uses_first_free {
                 rules.uses.iter().any(has)
             } else {
@@ -32,11 +40,14 @@ impl Engine<'_> {
     /// How many like this customer the pools could supply.
     pub(super) fn spare_in_pools(&self, node: u32, c: u32) -> f64 {
         let rules = self.rules(node, self.customers[c].class);
-        let spare = |pool: &u32| self.spare_servers(*pool).max(0.0);
+        let spare = |&pool: &u32| match self.need(rules, c, pool) {
+            0 => f64::INFINITY,
+            need => (self.spare_servers(pool).max(0.0) / need as f64).floor(),
+        };
         let used = rules.uses.iter().map(spare);
         let used =
             if rules.uses_first_free { used.sum() } else { used.fold(f64::INFINITY, f64::min) };
-        rules.holds.iter().filter(|pool| !self.holds(c, **pool)).map(spare).fold(used, f64::min)
+        rules.holds.iter().map(spare).fold(used, f64::min)
     }
 
     /// The pool servers that work with a node's server.

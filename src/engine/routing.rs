@@ -272,9 +272,11 @@ impl Engine<'_> {
     pub(super) fn open_visit(&mut self, c: u32, node: u32) {
         let found = self.tallies.whole(node).levels.level[0] as u32;
         let customer = &mut self.customers[c];
-        if std::mem::replace(&mut customer.has_visited, true) {
-            customer.arrival = self.now;
-        }
+        customer.arrival = if std::mem::replace(&mut customer.has_visited, true) {
+            self.now
+        } else {
+            customer.entry
+        };
         (customer.node, customer.booked, customer.found) = (node, customer.class, found);
         (customer.start, customer.phase) = (f64::NAN, Phase::Waiting);
     }

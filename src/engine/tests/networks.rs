@@ -1,0 +1,205 @@
+//! Generated networks, with every feature meeting every other.
+//!
+//! `QSIM_SEEDS=FIRST..LAST cargo test --lib generated` tries other networks, for a longer hunt.
+
+use super::{generate, model};
+use crate::engine::customers::Phase;
+use crate::engine::{Engine, Options};
+use crate::model::{Column, Ending, Level, Metric, Model, Scope, Stat};
+use std::collections::BTreeSet;
+
+const OBSERVED: Options = Options { keep_records: true, observe: true, max_population: 400 };
+
+fn bits(values: impl IntoIterator<Item = f64>) -> Vec<u64> {
+    values
+        .into_iter()
+        .map(|value| if value.is_nan() { 0 } else { (value + 0.0).to_bits() + 1 })
+        .collect()
+}
+
+/// The window's records and every result, bit for bit.
+fn everything(engine: &Engine) -> [Vec<u64>; 2] {
+    let (model, books, incomplete) =
+        (engine.model, engine.books().unwrap(), engine.incomplete_records());
+    let rows =
+        engine.records().chunks(model.row_width()).chain(incomplete.chunks(model.row_width()));
+    let records = rows
+        .filter(|row| engine.is_in_window(row[Column::ArrivalDate as usize]))
+        .flatten()
+        .copied();
+    let mut results = Vec::new();
+    for slice in [None].into_iter().chain((0..books.slices()).map(Some)) {
+        results.extend(
+            model.standard_results().map(|(scope, metric)| books.result(scope, metric, slice)),
+        );
+        results.extend(model.outputs.inputs.iter().map(|&input| books.input(input, slice)));
+    }
+    [bits(records), bits(results)]
+}
+
+fn check_records(engine: &Engine) -> Result<(), String> {
+    let (model, incomplete) = (engine.model, engine.incomplete_records());
+    let (from, to) = (model.plan.warmup, model.plan.until);
+    let mut time_at = vec![0.0; model.nodes as usize];
+    for row in
+        engine.records().chunks(model.row_width()).chain(incomplete.chunks(model.row_width()))
+    {
+        let cell = |column: Column| row[column as usize];
+        let parts = [
+            Column::WaitingTime,
+            Column::ServiceTime,
+            Column::TimeInterrupted,
+            Column::TimeBlocked,
+        ]
+        .map(cell);
+        let (sum, sojourn) =
+            (parts.iter().filter(|part| !part.is_nan()).sum::<f64>(), cell(Column::SojournTime));
+        let is_complete = cell(Column::RecordType) != f64::from(Ending::Incomplete as u8);
+        let adds_up = (sum - sojourn).abs() < 1e-9
+            && sojourn == cell(Column::ExitDate) - cell(Column::ArrivalDate);
+        if parts.iter().any(|&part| part < 0.0) || is_complete && !adds_up {
+            return Err(format!("the times of {row:?} do not add up"));
+        }
+        time_at[cell(Column::Node) as usize] +=
+            (cell(Column::ExitDate).min(to) - cell(Column::ArrivalDate).max(from)).max(0.0);
+    }
+    let books = engine.books().unwrap();
+    for (node, time) in (0..).zip(time_at) {
+        let result = |metric| books.result(Scope { place: node, class: None }, metric, None);
+        let area = result(Metric::Level(Level::Count, Stat::Mean)) * (to - from);
+        let sliced: f64 = (0..books.slices())
+            .map(|slice| {
+                books.result(Scope { place: node, class: None }, Metric::Arrived, Some(slice))
+            })
+            .sum();
+        if (area - time).abs() > 1e-7 || books.slices() > 0 && sliced != result(Metric::Arrived) {
+            return Err(format!(
+                "node {node} has an area of {area} for {time} in records, or slices that miss visits"
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Steps through a run with an audit after each event. Returns `None` if its crowd grew too large.
+fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
+    let mut engine = Engine::new(model, 1, OBSERVED);
+    let mut stuck: Vec<(u32, u64, u32)> = Vec::new();
+    while engine.finish().is_none() {
+        // Stopping between events, and looking, must change nothing.
+        let pause =
+            if engine.events().is_multiple_of(3) { engine.now() + 0.25 } else { f64::INFINITY };
+        match engine.advance(pause, 1) {
+            Err(fault) if fault.message.contains("would be inside at once") => return Ok(None),
+            other => other.map_err(|fault| fault.sentence())?,
+        }
+        let context = |engine: &Engine, why: String| {
+            format!("{why}, after event {} at {}", engine.events(), engine.now())
+        };
+        engine.audit().map_err(|why| context(&engine, why))?;
+        if engine.events().is_multiple_of(50) {
+            engine.books().map_err(|fault| fault.sentence())?;
+        }
+        if stuck.is_empty() && model.features.waiting_rooms | model.features.holds {
+            let deadlocked: Vec<u32> = engine
+                .everyone()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .filter(|&c| engine.is_deadlocked(c))
+                .collect();
+            if deadlocked.is_empty() == engine.deadlock.found.is_some() {
+                return Err(context(&engine, "a deadlock went unnoticed, or was made up".into()));
+            }
+            // A copy may still be cancelled, which is no move of its own.
+            stuck.extend(
+                deadlocked
+                    .iter()
+                    .filter(|_| !model.features.forks)
+                    .map(|&c| (c, engine.customers[c].id, engine.customers[c].node)),
+            );
+        }
+        let has_moved = |&(c, id, node): &(u32, u64, u32)| {
+            let customer = engine.customers[c];
+            (customer.id, customer.node) != (id, node)
+                || matches!(customer.phase, Phase::Gone | Phase::Serving)
+        };
+        if stuck.iter().any(has_moved) {
+            return Err(context(&engine, "a deadlocked customer moved".into()));
+        }
+    }
+    Ok(Some(engine))
+}
+
+/// Returns whether a plain node took part.
+fn check(model: &Model) -> Result<bool, String> {
+    let Some(general) = stepped(model)? else { return Ok(false) };
+    check_records(&general)?;
+    let mut straight = Engine::new(model, 1, Options { observe: false, ..OBSERVED });
+    straight.advance(f64::INFINITY, u64::MAX).map_err(|fault| fault.sentence())?;
+    if everything(&general) != everything(&straight) {
+        return Err(
+            "running straight through, with the short cuts, differs from stepping without them"
+                .into(),
+        );
+    }
+    let mut bare = model.clone();
+    bare.outputs = Default::default();
+    let mut unrecorded =
+        Engine::new(&bare, 1, Options { keep_records: false, observe: false, ..OBSERVED });
+    unrecorded.advance(f64::INFINITY, u64::MAX).map_err(|fault| fault.sentence())?;
+    let standard = model.standard_results().count();
+    if everything(&unrecorded)[1][..standard] != everything(&general)[1][..standard] {
+        return Err("keeping records and measures changes the results".into());
+    }
+    Ok(straight.stations.iter().any(|station| station.traits.is_plain))
+}
+
+#[test]
+fn generated_networks_keep_every_invariant() {
+    let seeds = std::env::var("QSIM_SEEDS").unwrap_or("0..2500".into());
+    let [first, last] =
+        <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|end| end.parse::<u64>().unwrap());
+    let (mut run, mut plain, mut failures) = (0, 0, Vec::new());
+    let mut refusals = BTreeSet::new();
+    for seed in first..last {
+        let text = generate::network(seed);
+        let checked = match model(&text) {
+            Ok(model) => {
+                std::panic::catch_unwind(|| check(&model)).unwrap_or(Err("a panic".into()))
+            }
+            Err(failure)
+                if failure.diagnostics.iter().all(|error| {
+                    ["cannot go with", "never has more than"]
+                        .iter()
+                        .any(|why| error.message.contains(why))
+                }) =>
+            {
+                refusals.extend(failure.diagnostics.into_iter().map(|error| error.message));
+                continue;
+            }
+            Err(failure) => Err(failure.sentence()),
+        };
+        run += 1;
+        match checked {
+            Ok(has_plain) => plain += u64::from(has_plain),
+            Err(why) => failures.push((text.len(), seed, why, text)),
+        }
+    }
+    failures.sort();
+    let shortest: Vec<String> = failures
+        .iter()
+        .take(4)
+        .map(|(_, seed, why, text)| format!("seed {seed}: {why}\n{text}"))
+        .collect();
+    assert!(
+        failures.is_empty(),
+        "{} of {run} failed, among them:\n{}",
+        failures.len(),
+        shortest.join("\n")
+    );
+    println!(
+        "{run} networks ran, {plain} with a plain node; {} pairs were refused by name",
+        refusals.len()
+    );
+    assert!(run * 2 > last - first && plain * 8 > run, "{run} ran, {plain} with a plain node");
+}

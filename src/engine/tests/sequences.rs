@@ -1,0 +1,429 @@
+//! Event sequences worked out step by step, mostly where two features meet at a tie.
+
+use super::model;
+use crate::engine::{Engine, Options};
+use crate::model::{Cell, Column, short};
+
+/// Runs a network and holds its records, by customer and then by time, to `column: value value …`
+/// lines; `-` is an absent cell. A line that starts with a result's name holds that.
+#[track_caller]
+fn check(declarations: &str, network: &str, until: &str, claims: &[&str]) {
+    let text = format!("{declarations}\nnetwork test {{\n{network}\n}}\nrun {{ until = {until} }}");
+    let model = model(&text).unwrap_or_else(|failure| panic!("{}", failure.render(false)));
+    let mut engine = Engine::new(&model, 1, Options { keep_records: true, ..Options::default() });
+    engine.advance(f64::INFINITY, 100_000).unwrap();
+    assert!(engine.finish().is_some());
+    let (incomplete, books) = (engine.incomplete_records(), engine.books().unwrap());
+    let mut rows: Vec<&[f64]> = engine
+        .records()
+        .chunks(model.row_width())
+        .chain(incomplete.chunks(model.row_width()))
+        .collect();
+    rows.sort_by_key(|row| {
+        (row[Column::Id as usize] as u64, (row[Column::ArrivalDate as usize] * 1e6) as i64)
+    });
+    for claim in claims {
+        let (name, want) = claim.split_once(": ").unwrap();
+        let show = |cell: Cell| match cell {
+            Cell::Number(value) if !value.is_nan() => short(value),
+            Cell::Name(name) => name.to_owned(),
+            _ => "-".to_owned(),
+        };
+        let got = match model
+            .standard_results()
+            .find(|&(scope, metric)| model.result_name(scope, metric) == name)
+        {
+            Some((scope, metric)) => show(Cell::Number(books.result(scope, metric, None))),
+            None => {
+                let (place, _) = model.record_columns().find(|column| column.1 == name).unwrap();
+                rows.iter().map(|row| show(model.cell(row, place))).collect::<Vec<_>>().join(" ")
+            }
+        };
+        assert_eq!(got, want, "{name}");
+    }
+}
+
+const CLASSES: &str = "class urgent { priority = 1 }\nclass routine { priority = 2 }";
+const BREAK: &str = "schedule rota { until 5 => 1, until 10 => 0, else => 1 }";
+
+#[test]
+fn a_record_has_every_cell_that_applies_and_no_other() {
+    let network = "node a { arrival_times = [0, 1, 2, 3, 8], service = 4, waiting_room = 2, patience = 5, baulk = t == 8 }";
+    check(
+        "",
+        network,
+        "9",
+        &[
+            "record_type: service service renege rejection baulk",
+            "waiting_time: 0 3 5 - -",
+            "service_start_date: 0 4 - - -",
+            "service_end_date: 4 8 - - -",
+            "exit_date: 4 8 7 3 8",
+            "sojourn_time: 4 7 5 0 0",
+            "queue_size_at_arrival: 0 1 2 3 0",
+            "queue_size_at_departure: 2 0 1 - -",
+            "server_id: 1 1 - - -",
+            "destination: exit exit exit exit exit",
+            "system.accepted: 3",
+            "system.lost: 3",
+            "a.utilisation: 0.888888888889",
+            "a.count.max: 3",
+        ],
+    );
+}
+
+#[test]
+fn a_start_goes_before_a_renege_at_the_same_instant() {
+    check(
+        "",
+        "node a { arrival_times = [0, 1], service = 3, patience = 2 }",
+        "inf",
+        &["record_type: service service"],
+    );
+    check(
+        BREAK,
+        "node a { arrival_times = [6], service = 1, patience = 4, servers = rota }",
+        "inf",
+        &["exit_date: 11"],
+    );
+    check(
+        "",
+        "node a { arrival_times = [0], service = 3, timeout = 3 }",
+        "inf",
+        &["record_type: service"],
+    );
+}
+
+#[test]
+fn the_interrupted_never_renege() {
+    let network = "node a { arrival_times = [1], service = 6, patience = 1, servers = rota, shift_end = resume }";
+    check(
+        BREAK,
+        network,
+        "inf",
+        &[
+            "exit_date: 12",
+            "time_interrupted: 5",
+            "interruptions: 1",
+            "server_id: 2",
+            "a.queue.mean: 0.416666666667",
+        ],
+    );
+}
+
+#[test]
+fn the_latest_started_of_the_least_urgent_is_displaced() {
+    let node = |recovery: &str| {
+        format!(
+            "node a {{ arrival_times for routine = [0, 1, 2], arrival_times for urgent = [3], servers = 2, service = cycle([9, 8, 2, 1, 5]), preempt = {recovery} }}"
+        )
+    };
+    check(CLASSES, &node("resume"), "inf", &["exit_date: 9 11 10 5", "service_time: 9 8 1 2"]);
+    check(CLASSES, &node("restart"), "inf", &["exit_date: 9 13 10 5", "service_time: 9 10 1 2"]);
+    check(CLASSES, &node("resample"), "inf", &["exit_date: 9 6 11 5", "service_time: 9 3 5 2"]);
+    check(
+        CLASSES,
+        &node("reroute"),
+        "inf",
+        &["exit_date: 9 3 6 5", "system.lost: 1", "a.interruptions: 1"],
+    );
+}
+
+#[test]
+fn a_server_in_overtime_is_not_displaced() {
+    for handover in ["keep", "replace"] {
+        let network = format!(
+            "node a {{ arrival_times for routine = [4], arrival_times for urgent = [6], service = 3, servers = rota, handover = {handover}, preempt = resume }}"
+        );
+        check(
+            &format!("{CLASSES}\n{BREAK}"),
+            &network,
+            "inf",
+            &["exit_date: 7 13", "a.overtime.sum: 2"],
+        );
+    }
+}
+
+#[test]
+fn a_kept_crew_loses_its_idle_first() {
+    let rota = "schedule rota { until 5 => 2, else => 1 }";
+    let network = "node a { arrival_times = [0, 1, 6], service = cycle([2, 7, 1]), servers = rota, handover = keep }";
+    check(
+        rota,
+        network,
+        "10",
+        &[
+            "server_id: 1 2 2",
+            "service_start_date: 0 1 8",
+            "a.overtime.n: 0",
+            "a.utilisation: 0.666666666667",
+        ],
+    );
+}
+
+#[test]
+fn a_formula_for_servers_takes_nobody_as_its_schedule_steps() {
+    let network = "node a { arrival_times = [0, 0], service = 5, servers = rota * 1 }";
+    check(BREAK, network, "inf", &["service_start_date: 0 10", "a.overtime.n: 0"]);
+}
+
+#[test]
+fn fullness_at_a_change_of_shift_is_judged_by_the_incoming_crew() {
+    let line = |time: u32| {
+        format!(
+            "node a {{ arrival_times = [0], service = {time}, next = b }}\nnode b {{ service = 1, servers = rota, waiting_room = 0 }}"
+        )
+    };
+    check(BREAK, &line(5), "inf", &["time_blocked: 5 0", "waiting_time: 0 0"]);
+    check(BREAK, &line(10), "inf", &["time_blocked: 0 0", "exit_date: 10 11"]);
+}
+
+#[test]
+fn the_longest_blocked_moves_first_and_a_line_moves_up_together() {
+    let network = "node a { arrival_times = [0, 2], service = 1, next = c }
+        node b { arrival_times = [0.5], service = 1, next = c }
+        node c { service = 5, waiting_room = 0 }";
+    check(
+        "",
+        network,
+        "inf",
+        &["node: a c b c a c", "exit_date: 1 6 6 11 11 16", "time_blocked: 0 0 4.5 0 8 0"],
+    );
+}
+
+#[test]
+fn sharing_follows_its_processors() {
+    let node = |extra: &str| {
+        format!(
+            "node a {{ arrival_times = [1, 1, 7], service = 3, discipline = sharing, servers = rota{extra} }}"
+        )
+    };
+    check(
+        BREAK,
+        &node(""),
+        "inf",
+        &["exit_date: 13 13 15", "waiting_time: 0 0 3", "time_interrupted: 0 0 0"],
+    );
+    check(
+        BREAK,
+        &node(", shift_end = restart"),
+        "inf",
+        &["exit_date: 19 19 19", "time_interrupted: 5 5 0"],
+    );
+}
+
+#[test]
+fn a_blocked_sharer_keeps_its_place_and_uses_no_processor() {
+    let network = "node a { arrival_times = [0, 0, 0], service = cycle([1, 3, 1]), discipline = sharing(limit: 2), next = b }
+        node b { arrival_times = [0], service = cycle([5, 0, 0, 0]), waiting_room = 0 }";
+    check("", network, "inf", &["service_end_date: 2 5 4 5 6 6 5", "waiting_time: 0 0 0 0 5 0 0"]);
+}
+
+#[test]
+fn weights_split_one_processor() {
+    check(
+        "",
+        "node a { arrival_times = [0, 0], service = 3, discipline = sharing(weight: [3, 1][customer.id]) }",
+        "inf",
+        &["exit_date: 4 6"],
+    );
+}
+
+#[test]
+fn srpt_displaces_only_for_a_strictly_shorter_job() {
+    let network =
+        "node a { arrival_times = [0, 1, 2], service = cycle([4, 3, 1]), discipline = srpt }";
+    check("", network, "inf", &["exit_date: 5 8 3", "time_interrupted: 1 0 0"]);
+}
+
+#[test]
+fn slices_leave_no_dust() {
+    check(
+        "",
+        "node a { arrival_times = [0], service = 0.3, discipline = round_robin(quantum: 0.1, overhead: 1) }",
+        "inf",
+        &["exit_date: 3.3"],
+    );
+}
+
+#[test]
+fn a_batch_stays_together_through_a_breakdown_and_a_break() {
+    let node = |extra: &str| {
+        format!("node a {{ arrival_times = [1, 1, 2], service = 6, service_batch = 3, {extra} }}")
+    };
+    check(
+        "",
+        &node("uptime = cycle([5, inf]), repair = 5"),
+        "inf",
+        &["exit_date: 12 12 18", "time_interrupted: 5 5 0", "a.down.mean: 0.277777777778"],
+    );
+    check(BREAK, &node("servers = rota, shift_end = resume"), "inf", &["exit_date: 12 12 18"]);
+}
+
+#[test]
+fn a_member_of_a_batch_times_out_alone() {
+    let network = "node a { arrival_times = [0, 0, 1], service = 4, service_batch = 2, timeout = [2, inf, inf][customer.id] }";
+    check(
+        "",
+        network,
+        "inf",
+        &["exit_date: 2 4 8", "record_type: renege service service", "service_time: 2 4 4"],
+    );
+}
+
+#[test]
+fn a_pool_s_shift_interrupts_and_frees_the_other_servers() {
+    let network = "pool nurse { servers = rota, shift_end = resume }\npool room { servers = 1 }
+        node a { arrival_times = [1], service = 6, uses = [nurse, room] }
+        node b { arrival_times = [2], service = 6, uses = room }";
+    check(BREAK, network, "inf", &["exit_date: 13 11", "time_interrupted: 6 0", "pool: - room"]);
+}
+
+#[test]
+fn a_renege_gives_back_the_bed() {
+    let network = "pool bed { servers = 1 }
+        node a { arrival_times = [0, 1], service = 1, holds = bed, next = b }
+        node b { service = 1, servers = 0, patience = 3 }";
+    check("", network, "inf", &["service_start_date: 0 - 4 -", "bed.utilisation: 1"]);
+}
+
+#[test]
+fn one_who_holds_the_bed_passes_those_who_wait_for_it() {
+    let network = "pool bed { servers = 1 }
+        node a { arrival_times = [0, 0], service = 1, holds = bed, next = if customer.visits(a) < 1 then a else exit }";
+    check("", network, "inf", &["exit_date: 1 2 3 4", "system.deadlocked: 0"]);
+}
+
+#[test]
+fn cleanup_keeps_the_pool_busy_too() {
+    let network = "pool nurse { servers = 1 }
+        node a { arrival_times = [0], service = 1, cleanup = 2, uses = nurse }
+        node b { arrival_times = [0], service = 1, uses = nurse }";
+    check("", network, "inf", &["service_start_date: 0 3"]);
+}
+
+#[test]
+fn holding_each_other_s_pools_is_a_deadlock() {
+    let network = "pool x { servers = 1 }\npool y { servers = 1 }
+        node a { arrival_times = [0], service = 1, holds = x, next = b }
+        node b { arrival_times = [0], service = 2, holds = y, next = a }";
+    check("", network, "inf", &["system.deadlock_time: 2", "system.unfinished: 2"]);
+}
+
+#[test]
+fn a_cycle_that_a_fresh_crew_will_break_is_no_deadlock() {
+    let node = |handover: &str| {
+        format!(
+            "node a {{ arrival_times = [0], service = 1, servers = rota, handover = {handover}, waiting_room = 0, route = [a, a] }}"
+        )
+    };
+    check(BREAK, &node("replace"), "inf", &["exit_date: 10 11", "system.deadlocked: 0"]);
+    check(BREAK, &node("keep"), "inf", &["system.deadlock_time: 1", "system.end_time: 1"]);
+}
+
+#[test]
+fn forks_nest_and_cancel() {
+    let network = "source s { arrival_times = [0], next = fork([a, b], join: z, need: 1, cancel: true) }
+        node a { service = 1, next = fork([c, d], join: exit) }
+        node b { service = 9 }\nnode c { service = 2 }\nnode d { service = 3 }\nnode z { service = 1 }";
+    check(
+        "",
+        network,
+        "inf",
+        &[
+            "node: a b c d z",
+            "exit_date: 1 4 3 4 5",
+            "b.cancelled: 1",
+            "system.completed: 1",
+            "system.count.max: 1",
+        ],
+    );
+}
+
+#[test]
+fn a_fork_into_a_full_node_is_lost_unless_it_can_do_without() {
+    let network = |need: u32| {
+        format!(
+            "source s {{ arrival_times = [0], next = fork([a, b], join: exit, need: {need}) }}\nnode a {{ service = 2 }}\nnode b {{ service = 1, servers = 0, waiting_room = 0 }}"
+        )
+    };
+    check("", &network(2), "inf", &["b.rejected: 1", "system.lost: 1", "system.end_time: 2"]);
+    check("", &network(1), "inf", &["b.rejected: 1", "system.sojourn_time.mean: 2"]);
+}
+
+#[test]
+fn a_route_is_taken_up_again_after_a_detour() {
+    let network = "node a { arrival_times = [0], service = 1, route = [a, b, a] }
+        node b { service = 1, servers = 0, patience = 2, renege_to = c }\nnode c { service = 1, next = b }";
+    check("", network, "inf", &["node: a b c a", "system.completed: 1"]);
+}
+
+#[test]
+fn a_waiting_list_goes_before_initial_and_both_before_arrivals() {
+    let network = "node a { arrival_times = [0, -1], initial = 1, service = 1 }\nnode b { arrival_times = [-5], service = 1, next = a }";
+    check(
+        "",
+        network,
+        "inf",
+        &[
+            "node: b a a a a",
+            "entry_date: -5 -5 -1 0 0",
+            "arrival_date: -5 1 -1 0 0",
+            "exit_date: 1 4 1 2 3",
+        ],
+    );
+}
+
+#[test]
+fn an_open_ended_run_waits_for_what_can_still_happen() {
+    let network =
+        "every 7 { crew = t > 20 }\nnode a { arrival_times = [0], service = 1, servers = crew }";
+    check("var crew = 0", network, "inf", &["system.end_time: 22"]);
+    check(
+        "schedule never { until 3 => 0 }",
+        "node a { arrival_times = [2], service = 1, servers = never }",
+        "inf",
+        &["system.end_time: 2"],
+    );
+}
+
+#[test]
+fn a_cooldown_ends_with_the_last_of_the_window() {
+    let network = "node a { interarrival = 2, service = 3, next = b }\nnode b { service = 1 }";
+    check(
+        "",
+        network,
+        "5, cooldown = 100",
+        &[
+            "system.end_time: 9",
+            "a.arrived: 2",
+            "b.arrived: 0",
+            "system.completed: 2",
+            "a.utilisation: 0.6",
+        ],
+    );
+    check("", network, "5, cooldown = 2", &["system.end_time: 7", "system.unfinished: 1"]);
+}
+
+#[test]
+fn the_grid_makes_ten_tenths_meet_a_shift_end() {
+    let network = "node a { arrival_times = repeat(0, 11), service = 0.1, servers = rota }";
+    check(
+        "schedule rota { until 1 => 1, else => 0 }",
+        network,
+        "inf, resolution = 0.01",
+        &["a.served: 10", "a.overtime.n: 0"],
+    );
+}
+
+#[test]
+fn a_pool_named_twice_gives_two_servers() {
+    let network = "pool nurse { servers = 3 }\nnode a { arrival_times = [0, 0], service = 2, uses = [nurse, nurse] }";
+    check("", network, "inf", &["exit_date: 2 4", "nurse.busy.mean: 2"]);
+}
+
+#[test]
+fn an_entry_of_a_waiting_list_keeps_its_date_until_it_gets_in() {
+    let network = "node a { arrival_times = [-4, -3], service = 1, waiting_room = 0, overflow_to = b }\nnode b { service = 1 }";
+    check("", network, "inf", &["node: a b a", "arrival_date: -4 -3 0", "sojourn_time: 5 4 0"]);
+}

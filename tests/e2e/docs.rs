@@ -1,0 +1,1 @@
+//! Every model and transcript of the README and the manual.

@@ -1,0 +1,1 @@
+//! Hostile input meets a quick, clear refusal.

@@ -1,0 +1,1 @@
+//! Wrong models, and what is said of them.

@@ -1,0 +1,1 @@
+//! The REPL, from a pipe and on a terminal.
