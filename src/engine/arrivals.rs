@@ -5,7 +5,7 @@ use super::customers::{Customer, Phase};
 use super::rates::Pace;
 use super::routing::{Destination, Passage};
 use super::tally::NO_CHANGE;
-use super::{Engine, NONE};
+use super::{Act, Engine, NONE};
 use crate::model::{Arrival, Counter, Ending, Timing, lists};
 use std::sync::Arc;
 
@@ -208,6 +208,9 @@ impl Engine<'_> {
         }
         let class = self.customers[c].class;
         self.post(system, class, NO_CHANGE, Some(Counter::Arrived));
+        if place >= self.model.nodes {
+            self.note(Act::Entered, place, c);
+        }
         if self.needs.attributes > 0 {
             self.draw_attributes(place, c);
         }

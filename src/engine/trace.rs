@@ -17,6 +17,8 @@ pub(crate) struct Happening {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Act {
+    /// From a source. Other outside arrivals begin with their node's own act.
+    Entered,
     Admitted,
     Started,
     Interrupted(Cause),
@@ -162,8 +164,11 @@ impl Engine<'_> {
         &self.log.records
     }
 
+    /// Forgets the visits, journeys and stints that have ended.
     pub fn forget_records(&mut self) {
         self.log.records.clear();
+        self.log.journeys.clear();
+        self.log.stints.clear();
     }
 
     /// The rows of the visits that are under way, by customer. Without `observe`, only the window's.
