@@ -10,7 +10,12 @@ macro_rules! files {
 
 /// In the order in which a newcomer might read them. A model's first line says what it shows.
 const FILES: &[(&str, &str)] = files! {
-    "clinic.qsim"
+    "clinic.qsim" "staffing.qsim" "call_centre.qsim" "emergency.qsim" "production_line.qsim"
+    "roster.qsim" "roster.csv" "shifts.qsim" "overtime.qsim" "interruption.qsim"
+    "routes.qsim" "time_dependent.qsim" "state_dependent.qsim"
+    "sharing.qsim" "sharing_limited.qsim" "sharing_capacitated.qsim" "sharing_both.qsim"
+    "sharing_mixed.qsim" "sharing_work.qsim"
+    "stroke.qsim" "ward.qsim" "skills.qsim" "web_service.qsim" "computer.qsim"
 };
 
 fn short_name(file: &str) -> &str {
