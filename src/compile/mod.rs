@@ -16,6 +16,8 @@ mod calls;
 mod context;
 mod data;
 mod draws;
+#[cfg(test)]
+mod editor_words;
 mod experiment;
 mod expression;
 mod fields;

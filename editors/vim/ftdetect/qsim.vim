@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.qsim set filetype=qsim
