@@ -10,8 +10,9 @@
 //! | any, with `file=NAME` | saved under that name |
 //! | `console` | `$ ` commands, each with its standard error and then its standard output |
 //!
-//! In output, a line `…` stands for any number of lines. `QSIM_BLESS=1` rewrites outputs in place,
-//! and `QSIM_PAGE=tutorial` runs that page alone.
+//! In output, a line `…` stands for any number of lines. A command may fail only if its output says
+//! `error` or `fail`, or `echo $?` follows it. `QSIM_BLESS=1` rewrites outputs in place, and
+//! `QSIM_PAGE=tutorial` runs that page alone.
 
 use crate::harness::*;
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
@@ -157,18 +158,18 @@ impl Desk {
             }
             let shown: Vec<&str> =
                 std::iter::from_fn(|| lines.next_if(|line| !line.starts_with("$ "))).collect();
-            let output = self.output_of(&command)?;
-            let real: Vec<&str> = output.trim_end().lines().map(str::trim_end).collect();
+            let printed = self.output_of(&command)?;
+            let real: Vec<&str> = printed.trim_end().lines().map(str::trim_end).collect();
             // Empty lines may set one command off from the next.
             let length = shown.iter().rposition(|line| !line.is_empty()).map_or(0, |last| last + 1);
             let (shown, spacing) = shown.split_at(length);
             let output =
                 if agrees(shown, &real) { shown.to_vec() } else { with_gaps(shown, &real) };
-            if self.status != 0 && output.iter().all(|line| *line == GAP) {
-                return Err(format!(
-                    "`{command}` fails, and the page hides it:\n{}",
-                    real.join("\n")
-                ));
+            // Otherwise blessing would write an accident into the manual.
+            let is_meant = lines.peek() == Some(&"$ echo $?")
+                || shown.iter().any(|line| line.contains("error") || line.contains("fail"));
+            if self.status != 0 && !is_meant {
+                return Err(format!("`{command}` fails, which the page does not say:\n{printed}"));
             }
             right += &format!("$ {command}\n");
             right.extend(output.iter().chain(spacing).flat_map(|line| [line, "\n"]));
