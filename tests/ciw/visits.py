@@ -80,7 +80,7 @@ def first_mismatch(theirs: Journeys, ours: Journeys) -> str | None:
     """The mismatch that arose earliest in the run, which is the nearest to the cause."""
     found = []
     for customer in theirs.keys() | ours.keys():
-        pairs = zip_longest(theirs.get(customer, []), ours.get(customer, []), fillvalue={})
+        pairs = zip_longest(theirs.get(customer, []), ours.get(customer, []), fillvalue=Visit())
         for number, (a, b) in enumerate(pairs, 1):
             column = next((c for c in a or ["node"] if not same(a.get(c), b.get(c))), None)
             if column:

@@ -65,8 +65,8 @@ class Watched(Mended):
 
     @property
     def plan(self) -> Node:
-        plans: list[Node] = self.simulation.plans
-        return plans[self.id_number - 1]
+        plan: Node = self.simulation.plans[self.id_number - 1]
+        return plan
 
     def accept(self, customer: Any, completed: bool = False) -> None:
         part_if(self.rerouting, Difference.REROUTED_BACK)
