@@ -64,15 +64,25 @@ pub(crate) fn changed_params(comparison: &Comparison) -> Vec<String> {
     comparison.other.model.params.iter().filter_map(|param| change(&param.name)).collect()
 }
 
+pub(super) fn heading(comparison: &Comparison) -> String {
+    let model = &comparison.other.model;
+    format!(
+        "{}: {} paired replications on common random numbers, seed {}",
+        model.network, comparison.other.replications, model.plan.seed
+    )
+}
+
+/// Whether a result is the same on both sides in every replication.
+pub(super) fn is_same(row: &Row<Difference>) -> bool {
+    row.value.change.value == Some(0.0)
+        && row.value.change.half_width().is_none_or(|half| half == 0.0)
+}
+
 pub(super) fn render(comparison: &Comparison, style: Style) -> String {
     let (model, [base, other]) =
         (&comparison.other.model, comparison.labels.each_ref().map(|label| harmless(label)));
-    let heading = format!(
-        "{}: {} paired replications on common random numbers, seed {}",
-        model.network, comparison.other.replications, model.plan.seed
-    );
     let mut lines = vec![
-        style.bold(&wrap(&heading, 2)),
+        style.bold(&wrap(&heading(comparison), 2)),
         wrap(&format!("base:  {base}"), 7),
         wrap(&format!("other: {other}"), 7),
     ];
@@ -84,11 +94,7 @@ pub(super) fn render(comparison: &Comparison, style: Style) -> String {
         ));
     }
     let rows = chosen_rows(comparison);
-    let is_same = |row: &&&Row<Difference>| {
-        row.value.change.value == Some(0.0)
-            && row.value.change.half_width().is_none_or(|half| half == 0.0)
-    };
-    let same = rows.iter().filter(is_same).count();
+    let same = rows.iter().filter(|row| is_same(row)).count();
     let mut grid = Grid::new(["result", "base", "other", "other − base", ""]);
     for Row { name, value, dimension } in rows.iter().filter(|row| !is_same(row)) {
         let unit = Some(figures::unit(*dimension, model))
@@ -117,12 +123,13 @@ pub(super) fn render(comparison: &Comparison, style: Style) -> String {
             style.dim(&wrap(&format!("{key} Left out: {same} that did not change at all."), 0))
         ),
     };
-    let sections = [lines.join("\n"), table, verdicts(comparison, style)];
+    let verdicts = verdicts(comparison).map_or(String::new(), |grid| grid.render(style));
+    let sections = [lines.join("\n"), table, verdicts];
     sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n\n")
         + "\n"
 }
 
-fn verdicts(comparison: &Comparison, style: Style) -> String {
+pub(super) fn verdicts(comparison: &Comparison) -> Option<Grid> {
     let of = |results: &Results| -> Vec<(String, String)> {
         let each = results.model.outputs.expectations.iter().zip(&results.judgements);
         each.map(|(expectation, judgement)| {
@@ -142,5 +149,5 @@ fn verdicts(comparison: &Comparison, style: Style) -> String {
             grid.rows.push([text.clone()].into_iter().chain(sides.iter().map(verdict)).collect());
         }
     }
-    if grid.rows.is_empty() { String::new() } else { grid.render(style) }
+    (!grid.rows.is_empty()).then_some(grid)
 }

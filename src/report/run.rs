@@ -10,36 +10,15 @@ const MOST_STATES: usize = 20;
 const MOST_PROFILED_NODES: usize = 6;
 
 pub(super) fn render(results: &Results, style: Style) -> String {
-    let model = &results.model;
-    let (stations, pools) =
-        (model.stations(), Vec::from_iter(model.nodes..model.nodes + model.pools));
-    let scopes = columns::scopes(results, &stations);
-    let staff = [
-        Metric::Level(Level::Servers, Stat::Mean),
-        Metric::Level(Level::Busy, Stat::Mean),
-        Metric::Utilisation,
-        Metric::Overtime(Stat::Sum),
-    ];
-    let staff: Vec<Metric> =
-        staff.into_iter().filter(|&metric| columns::is_seen(results, &pools, metric)).collect();
-    let mut sections = vec![
-        format!(
-            "{}\n{}",
-            style.bold(&wrap(&heading(results), 2)),
-            style.dim(&wrap(&key(results), 0))
-        ),
-        grid("node", &scopes, &columns::counts(results, &stations), results, style),
-        grid("node", &scopes, &columns::times_and_levels(results, &stations), results, style),
-        grid(
-            "pool",
-            &pools.iter().map(|&place| Scope { place, class: None }).collect::<Vec<_>>(),
-            &staff,
-            results,
-            style,
-        ),
-        system(results, style),
-    ];
-    sections.extend((0..results.tracks.len()).map(|index| track(results, index, style)));
+    let stations = results.model.stations();
+    let mut sections = vec![format!(
+        "{}\n{}",
+        style.bold(&wrap(&heading(results), 2)),
+        style.dim(&wrap(&key(results), 0))
+    )];
+    sections.extend(places(results, &stations).map(|grid| grid.render(style)));
+    sections.push(format!("{}\n{}", system(results).render(style), balance(results)));
+    sections.extend((0..results.tracks.len()).map(|index| track(results, index).render(style)));
     sections.extend([
         profile(results, &stations, style),
         measures(results, style),
@@ -89,13 +68,29 @@ pub(super) fn key(results: &Results) -> String {
     )
 }
 
-fn grid(
-    kind: &str,
-    scopes: &[Scope],
-    metrics: &[Metric],
-    results: &Results,
-    style: Style,
-) -> String {
+/// The counts and the times of these stations, and the staff of the pools.
+pub(super) fn places(results: &Results, stations: &[u32]) -> impl Iterator<Item = Grid> {
+    let model = &results.model;
+    let pools = Vec::from_iter(model.nodes..model.nodes + model.pools);
+    let scopes = columns::scopes(results, stations);
+    let staff = [
+        Metric::Level(Level::Servers, Stat::Mean),
+        Metric::Level(Level::Busy, Stat::Mean),
+        Metric::Utilisation,
+        Metric::Overtime(Stat::Sum),
+    ];
+    let staff: Vec<Metric> =
+        staff.into_iter().filter(|&metric| columns::is_seen(results, &pools, metric)).collect();
+    let pools: Vec<Scope> = pools.iter().map(|&place| Scope { place, class: None }).collect();
+    let grids = [
+        grid("node", &scopes, &columns::counts(results, stations), results),
+        grid("node", &scopes, &columns::times_and_levels(results, stations), results),
+        grid("pool", &pools, &staff, results),
+    ];
+    grids.into_iter().filter(|grid| !grid.rows.is_empty())
+}
+
+fn grid(kind: &str, scopes: &[Scope], metrics: &[Metric], results: &Results) -> Grid {
     let model = &results.model;
     let mut grid =
         Grid::new([kind.to_owned()].into_iter().chain(
@@ -112,11 +107,12 @@ fn grid(
         };
         grid.rows.push([name].into_iter().chain(metrics.iter().map(cell)).collect());
     }
-    if scopes.is_empty() { String::new() } else { grid.render(style) }
+    grid
 }
 
-fn system(results: &Results, style: Style) -> String {
-    let (model, system) = (&results.model, results.model.system());
+/// `arrived 10 = completed 7 + lost 2 + unfinished 1`
+pub(super) fn balance(results: &Results) -> String {
+    let system = results.model.system();
     let counts =
         [Metric::Arrived, Metric::Completed, Metric::Lost, Metric::Ended(Ending::Incomplete)]
             .map(|metric| results.get(system, metric).value.unwrap_or(0.0));
@@ -127,6 +123,11 @@ fn system(results: &Results, style: Style) -> String {
     shown[largest] += shown[0] - shown[1..].iter().sum::<f64>();
     let [arrived, completed, lost, unfinished] =
         shown.map(|count| figures::fixed(count / 10f64.powi(decimals), decimals));
+    format!("arrived {arrived} = completed {completed} + lost {lost} + unfinished {unfinished}")
+}
+
+pub(super) fn system(results: &Results) -> Grid {
+    let (model, system) = (&results.model, results.model.system());
     let mut metrics = vec![
         MEAN_SOJOURN,
         Metric::Time(Quantity::Sojourn, Stat::Quantile(95.0)),
@@ -137,13 +138,10 @@ fn system(results: &Results, style: Style) -> String {
         metrics.push(Metric::EndTime);
     }
     metrics.extend(results.get(system, Metric::DeadlockTime).value.map(|_| Metric::DeadlockTime));
-    let table = grid("", &columns::scopes(results, &[system]), &metrics, results, style);
-    format!(
-        "{table}\narrived {arrived} = completed {completed} + lost {lost} + unfinished {unfinished}"
-    )
+    grid("", &columns::scopes(results, &[system]), &metrics, results)
 }
 
-fn track(results: &Results, index: usize, style: Style) -> String {
+pub(super) fn track(results: &Results, index: usize) -> Grid {
     let (model, states) = (&results.model, &results.tracks[index]);
     let track = &model.outputs.tracks[index];
     let mut shown: Vec<usize> = (0..states.len()).collect();
@@ -162,7 +160,7 @@ fn track(results: &Results, index: usize, style: Style) -> String {
             share(rest.iter().map(|&state| states[state].1).sum()),
         ]);
     }
-    grid.render(style)
+    grid
 }
 
 fn profile(results: &Results, stations: &[u32], style: Style) -> String {

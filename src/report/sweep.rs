@@ -5,12 +5,19 @@ use super::figures::{self, harmless};
 use super::grid::{Grid, Style, wrap};
 use crate::experiment::{Results, Sweep};
 
-pub(super) fn render(sweep: &Sweep, style: Style) -> String {
-    let sound: Vec<&Results> =
-        sweep.points.iter().filter_map(|point| point.results.as_ref().ok()).collect();
+/// The results of the points that have any.
+pub(super) fn sound(sweep: &Sweep) -> Vec<&Results> {
+    sweep.points.iter().filter_map(|point| point.results.as_ref().ok()).collect()
+}
+
+fn is_uneven(sound: &[&Results]) -> bool {
+    sound.windows(2).any(|pair| pair[0].replications != pair[1].replications)
+}
+
+pub(super) fn grid(sweep: &Sweep) -> Grid {
+    let sound = sound(sweep);
     let has_expectations = sound.iter().any(|results| !results.judgements.is_empty());
     let has_errors = sound.len() < sweep.points.len();
-    let is_uneven = sound.windows(2).any(|pair| pair[0].replications != pair[1].replications);
     let mut grid = Grid::new(sweep.study.axes.iter().map(|axis| axis.name.clone()));
     grid.keys = grid.header.len();
     grid.header.extend(sweep.shown.iter().map(|name| {
@@ -20,7 +27,7 @@ pub(super) fn render(sweep: &Sweep, style: Style) -> String {
         found.unwrap_or(name.clone())
     }));
     let notes = [
-        (is_uneven, "replications"),
+        (is_uneven(&sound), "replications"),
         (has_expectations || has_errors, "verdict"),
         (sweep.best.is_some(), ""),
     ];
@@ -50,8 +57,14 @@ pub(super) fn render(sweep: &Sweep, style: Style) -> String {
                 .collect(),
         );
     }
-    let heading = sound.first().map(|first| {
-        let each = if is_uneven {
+    grid
+}
+
+/// `clinic: 5 points of 20 replications on common random numbers, seed 0`
+pub(super) fn heading(sweep: &Sweep) -> Option<String> {
+    let sound = sound(sweep);
+    sound.first().map(|first| {
+        let each = if is_uneven(&sound) {
             String::new()
         } else {
             format!(" of {} replications", first.replications)
@@ -62,12 +75,17 @@ pub(super) fn render(sweep: &Sweep, style: Style) -> String {
         } else {
             String::new()
         };
-        let heading = format!(
+        format!(
             "{}: {} points{each} on common random numbers{warmup}, seed {}",
             first.model.network,
             sweep.points.len(),
             plan.seed
-        );
+        )
+    })
+}
+
+pub(super) fn render(sweep: &Sweep, style: Style) -> String {
+    let heading = heading(sweep).zip(sound(sweep).first()).map(|(heading, first)| {
         format!(
             "{}\n{}",
             style.bold(&wrap(&heading, 2)),
@@ -76,7 +94,7 @@ pub(super) fn render(sweep: &Sweep, style: Style) -> String {
     });
     let sections = [
         heading,
-        Some(grid.render(style)),
+        Some(grid(sweep).render(style)),
         conclusion(sweep).map(|text| wrap(&harmless(&text), 0)),
     ];
     sections.into_iter().flatten().collect::<Vec<_>>().join("\n\n") + "\n"
