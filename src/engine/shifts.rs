@@ -53,7 +53,10 @@ impl Engine<'_> {
         let crew = &mut self.stations[place].crew;
         if crew.next_change == self.now {
             // The change waits for the services that end at this instant.
-            crew.incoming = servers;
+            if std::mem::replace(&mut crew.incoming, servers) < servers {
+                self.stir(place);
+            }
+            self.dispatch_stirred();
         } else if servers != crew.on_duty {
             self.count_move(Some(setting), place);
             self.restaff(place, servers);

@@ -2,6 +2,7 @@
 
 mod docs;
 mod examples;
+mod experiments;
 mod harness;
 mod language;
 mod limits;
@@ -9,3 +10,6 @@ mod mistakes;
 mod output;
 mod repl;
 mod report;
+mod shards;
+mod statistics;
+mod theory;

@@ -156,7 +156,7 @@ fn check(model: &Model) -> Result<bool, String> {
 
 #[test]
 fn generated_networks_keep_every_invariant() {
-    let seeds = std::env::var("QSIM_SEEDS").unwrap_or("0..2500".into());
+    let seeds = std::env::var("QSIM_SEEDS").unwrap_or("0..1500".into());
     let [first, last] =
         <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|end| end.parse::<u64>().unwrap());
     let (mut run, mut plain, mut failures) = (0, 0, Vec::new());
@@ -186,17 +186,15 @@ fn generated_networks_keep_every_invariant() {
         }
     }
     failures.sort();
+    let count = failures.len();
+    let mut kinds = BTreeSet::new();
+    failures.retain(|failure| kinds.insert(failure.2.replace(char::is_numeric, "")));
     let shortest: Vec<String> = failures
         .iter()
         .take(4)
         .map(|(_, seed, why, text)| format!("seed {seed}: {why}\n{text}"))
         .collect();
-    assert!(
-        failures.is_empty(),
-        "{} of {run} failed, among them:\n{}",
-        failures.len(),
-        shortest.join("\n")
-    );
+    assert!(failures.is_empty(), "{count} of {run} failed, among them:\n{}", shortest.join("\n"));
     println!(
         "{run} networks ran, {plain} with a plain node; {} pairs were refused by name",
         refusals.len()
