@@ -167,6 +167,9 @@ pub(crate) struct Run {
     /// Write a row for each visit in the window
     #[arg(long, value_name = "FILE.csv", conflicts_with = "shard")]
     pub records: Option<PathBuf>,
+    /// Also write a page of HTML with the answer and pictures, which opens offline
+    #[arg(long, value_name = "FILE.html", conflicts_with = "shard")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub sharding: Sharding,
 }
@@ -204,6 +207,9 @@ pub(crate) struct Sweep {
     pub file: PathBuf,
     #[command(flatten)]
     pub sweeping: Sweeping,
+    /// Also write a page of HTML with the answer and pictures, which opens offline
+    #[arg(long, value_name = "FILE.html", conflicts_with = "shard")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub sharding: Sharding,
 }
@@ -218,6 +224,9 @@ pub(crate) struct Compare {
     /// Take the base, with the files that it reads, from this git revision; `--set` changes both
     #[arg(long, value_name = "REVISION", conflicts_with = "other")]
     pub rev: Option<String>,
+    /// Also write a page of HTML with the answer and pictures, which opens offline
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub running: Running,
 }
@@ -230,6 +239,9 @@ pub(crate) struct Merge {
     /// How results are printed [default: as the shards were told]
     #[arg(long, value_enum)]
     pub format: Option<Format>,
+    /// Also write a page of HTML with the answer and pictures, which opens offline
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -12,6 +12,7 @@ mod fmt;
 mod git;
 pub(crate) mod interrupt;
 pub(crate) mod output;
+pub(crate) mod page;
 pub(crate) mod runs;
 pub(crate) mod test;
 

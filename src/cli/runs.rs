@@ -4,12 +4,13 @@ use super::arguments::{self, Running, Sharding};
 use super::files::{self, Sipped};
 use super::git::Revision;
 use super::output::Output;
+use super::page::Page;
 use super::{Done, console};
 use crate::compile::{Overrides, Program, compile};
 use crate::diagnostic::{Diagnostic, Failure};
-use crate::experiment::{self, Findings, Order, Results, Study};
+use crate::experiment::{self, Control, Findings, Order, Results, Study};
 use crate::model::Model;
-use crate::report::{self, Format, RecordWriter};
+use crate::report::{self, Format, RecordWriter, html::Recipe};
 use clap::ValueEnum;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -62,6 +63,21 @@ pub(crate) fn present(findings: &Findings, format: Format) -> bool {
     is_whole
 }
 
+/// Writes the page, if one was asked for, and prints the findings. The page comes first, since a
+/// closed pipe ends the program; and if it cannot be written, the findings are still printed.
+fn conclude(
+    findings: &Findings,
+    format: Format,
+    page: Option<(Page, Recipe)>,
+    control: &Control,
+) -> Done {
+    let written = page.map_or(Ok(()), |(page, recipe)| {
+        console::attend(control, || page.write(findings, &recipe, control))
+    });
+    let is_whole = present(findings, format);
+    written.map(|()| is_whole)
+}
+
 pub(super) fn run(run: &arguments::Run) -> Done {
     let (program, running) = (files::load(&run.file)?, &run.running);
     let study = Study { overrides: running.changes.overrides(), ..Study::default() };
@@ -75,6 +91,8 @@ pub(super) fn run(run: &arguments::Run) -> Done {
         .as_ref()
         .map(|path| Output::create(path, inputs.iter().map(PathBuf::as_path)))
         .transpose()?;
+    let others = [&inputs[..], run.records.as_slice()].concat();
+    let page = run.report.as_ref().map(|path| Page::open(path, &others)).transpose()?;
     // A fault may be one that a warning foretold.
     let (warnings, sources) = (model.warnings.clone(), model.sources.clone());
     let results = console::attend(&control, || match &mut records {
@@ -93,7 +111,8 @@ pub(super) fn run(run: &arguments::Run) -> Done {
     });
     let results = results.inspect_err(|_| console::warn(&warnings, &sources))?;
     records.map(Output::finish).transpose()?;
-    Ok(present(&Findings::Run(results), running.format))
+    let page = page.map(|page| (page, Recipe::of_study(&program, &study)));
+    conclude(&Findings::Run(results), running.format, page, &control)
 }
 
 pub(super) fn sweep(sweep: &arguments::Sweep) -> Done {
@@ -102,9 +121,15 @@ pub(super) fn sweep(sweep: &arguments::Sweep) -> Done {
     if sweep.sharding.shard.is_some() {
         return shard(&program, &sweep.file, study, running, &sweep.sharding);
     }
-    let control = running.control();
+    let open = |path: &PathBuf| {
+        // Compiling reads the data files, none of which may be overwritten.
+        study.check(&program)?;
+        let page = Page::open(path, &inputs(&program, &sweep.file))?;
+        Ok::<_, Failure>((page, Recipe::of_study(&program, &study)))
+    };
+    let (page, control) = (sweep.report.as_ref().map(open).transpose()?, running.control());
     let findings = console::attend(&control, || study.run(&program, &control))?;
-    Ok(present(&findings, running.format))
+    conclude(&findings, running.format, page, &control)
 }
 
 fn shard(
@@ -133,11 +158,12 @@ fn shard(
 }
 
 pub(super) fn merge(merge: &arguments::Merge) -> Done {
-    let (findings, order) = experiment::merge(&merge.parts, Sipped::open)?;
-    Ok(present(
-        &findings,
-        merge.format.or(Format::from_str(&order.output, false).ok()).unwrap_or_default(),
-    ))
+    let parts: Vec<PathBuf> = merge.parts.iter().map(PathBuf::from).collect();
+    let page = merge.report.as_ref().map(|path| Page::open(path, &parts)).transpose()?;
+    let (findings, order, program) = experiment::merge(&merge.parts, Sipped::open)?;
+    let format = merge.format.or(Format::from_str(&order.output, false).ok()).unwrap_or_default();
+    let page = page.map(|page| (page, Recipe::of_study(&program, &order.study)));
+    conclude(&findings, format, page, &Control::new(0, order.max_population))
 }
 
 pub(super) fn compare(compare: &arguments::Compare) -> Done {
@@ -147,9 +173,11 @@ pub(super) fn compare(compare: &arguments::Compare) -> Done {
     let both = |base: &Program, other: &Program| {
         Ok::<_, Failure>([compile(base, &overrides)?, compile(other, &overrides)?])
     };
+    let mut second = None;
     let (models, labels) = match (&compare.other, &compare.rev) {
         (Some(other), _) => {
-            (both(&first, &files::load(other)?)?, [name, files::shown(other).display().to_string()])
+            let labels = [name, files::shown(other).display().to_string()];
+            (both(&first, second.insert(files::load(other)?))?, labels)
         }
         (None, Some(revision)) => {
             let label = format!("{name} at {revision}");
@@ -162,7 +190,7 @@ pub(super) fn compare(compare: &arguments::Compare) -> Done {
             };
             let other = compile(&first, &overrides)?;
             let base = Program::load(file, Arc::new(Revision::find(revision, file)?))
-                .and_then(|base| compile(&base, &overrides))
+                .and_then(|base| compile(second.insert(base), &overrides))
                 .map_err(then)?;
             ([base, other], [label, name])
         }
@@ -176,7 +204,17 @@ pub(super) fn compare(compare: &arguments::Compare) -> Done {
             )
         }
     };
-    let control = running.control();
+    let open = |path: &PathBuf| {
+        let programs: Vec<&Program> = [&first].into_iter().chain(&second).collect();
+        let named = [file].into_iter().chain(&compare.other);
+        let read = programs.iter().flat_map(|program| program.files().into_keys());
+        let page = Page::open(path, &read.chain(named.clone().cloned()).collect::<Vec<_>>())?;
+        let words =
+            ["compare".into()].into_iter().chain(named.map(|path| path.display().to_string()));
+        let words = words.chain(compare.rev.iter().map(|revision| format!("--rev={revision}")));
+        Ok::<_, Failure>((page, Recipe::new(words.collect(), &programs, &overrides)))
+    };
+    let (page, control) = (compare.report.as_ref().map(open).transpose()?, running.control());
     let comparison = console::attend(&control, || experiment::compare(models, labels, &control))?;
-    Ok(present(&Findings::Comparison(comparison), running.format))
+    conclude(&Findings::Comparison(comparison), running.format, page, &control)
 }

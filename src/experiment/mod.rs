@@ -14,6 +14,7 @@ mod precision;
 mod replication;
 mod results;
 mod study;
+mod survey;
 mod sweep;
 mod vary;
 mod warmup;
@@ -30,6 +31,9 @@ pub(crate) use replication::RecordSink;
 pub use results::Verdict;
 pub(crate) use results::{Judgement, Results, Row, Slice, Table, TrackResult};
 pub(crate) use study::{Study, of_flag};
+pub(crate) use survey::{
+    Flow, Levels, OTHERS, READINGS, Stop, Survey, Timeline, Waits, round_step, survey,
+};
 pub(crate) use sweep::{Point, Sweep, headline_names};
 pub(crate) use vary::Axis;
 

@@ -339,11 +339,11 @@ fn gather<'n, R: BufRead>(
     Ok((header, by_shard.into_values().collect()))
 }
 
-/// What the unsharded command would have found, and how it was told to print that.
+/// What the unsharded command would have found, what it was told, and the model's files.
 pub(crate) fn merge<R: BufRead>(
     names: &[String],
     open: impl Fn(&str) -> R,
-) -> Result<(Findings, Order), Failure> {
+) -> Result<(Findings, Order, Program), Failure> {
     let (header, names) = gather(names, &open)?;
     let program = Program::from_text(&header.path, &header.text, Arc::new(Embedded(header.files)))?;
     let Points { each, mut models } = header.order.study.compile(&program)?;
@@ -371,5 +371,5 @@ pub(crate) fn merge<R: BufRead>(
     }
     let results =
         folds.into_iter().zip(&models).map(|(fold, model)| Results::of(model, &fold?)).collect();
-    Ok((header.order.study.conclude(each, &models, results)?, header.order))
+    Ok((header.order.study.conclude(each, &models, results)?, header.order, program))
 }

@@ -1,4 +1,4 @@
-//! Findings in, text out: tables for people, and JSON and CSV for programs.
+//! Findings in, text out: tables and a page of HTML for people, and JSON and CSV for programs.
 //!
 //! Nothing here depends on the wall clock, the terminal or the number of threads.
 
@@ -7,6 +7,7 @@ pub(crate) mod comparison;
 mod csv;
 pub(crate) mod figures;
 pub(crate) mod grid;
+pub(crate) mod html;
 mod json;
 mod loads;
 mod records;

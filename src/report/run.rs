@@ -141,7 +141,7 @@ pub(super) fn system(results: &Results) -> Grid {
     grid("", &columns::scopes(results, &[system]), &metrics, results)
 }
 
-pub(super) fn track(results: &Results, index: usize) -> Grid {
+fn track(results: &Results, index: usize) -> Grid {
     let (model, states) = (&results.model, &results.tracks[index]);
     let track = &model.outputs.tracks[index];
     let mut shown: Vec<usize> = (0..states.len()).collect();

@@ -1,0 +1,44 @@
+//! The file of `--report` and `:report`.
+
+use super::output::Output;
+use crate::compile::{Overrides, Program};
+use crate::diagnostic::{Diagnostic, Failure};
+use crate::experiment::{Control, Findings, Study};
+use crate::report::html::{self, Recipe};
+use std::path::{Path, PathBuf};
+
+/// It is opened before the run, so that a bad path wastes no time, and written whole or not at all.
+pub(crate) struct Page(Output);
+
+impl Page {
+    /// `others` are the files that the command reads, or writes for another purpose.
+    pub fn open(path: &Path, others: &[PathBuf]) -> Result<Self, Diagnostic> {
+        Output::create(path, others.iter().map(PathBuf::as_path)).map(Self)
+    }
+
+    /// It runs replication 1 again, under `control`.
+    pub fn write(
+        self,
+        findings: &Findings,
+        recipe: &Recipe,
+        control: &Control,
+    ) -> Result<(), Failure> {
+        Ok(self.0.finish_with(&html::render(findings, recipe, control)?)?)
+    }
+}
+
+/// Reports on a run or a sweep of `program` that is already done.
+pub(crate) fn write_report(
+    findings: &Findings,
+    path: &Path,
+    program: &Program,
+    overrides: &Overrides,
+    control: &Control,
+) -> Result<(), Failure> {
+    let study = match findings {
+        Findings::Sweep(sweep) => sweep.study.clone(),
+        _ => Study { overrides: overrides.clone(), ..Study::default() },
+    };
+    let inputs: Vec<PathBuf> = program.files().into_keys().chain([program.path().into()]).collect();
+    Page::open(path, &inputs)?.write(findings, &Recipe::of_study(program, &study), control)
+}

@@ -1,0 +1,125 @@
+//! Results in; out, which nodes and pools are under most strain, and so worth a picture.
+
+use super::blocks::{in_percent, percent};
+use crate::experiment::Results;
+use crate::model::{Level, Metric, PlaceKind, Stat};
+use crate::report::columns::{MEAN_QUEUE, MEAN_WAIT};
+use crate::report::figures::{self, quantity};
+use maud::{Markup, html};
+
+/// Below this share of time at work, the busiest place holds nobody up much.
+const LEAST_FOR_BOTTLENECK: f64 = 0.5;
+
+pub(super) struct Strain<'a> {
+    results: &'a Results,
+    /// Lone nodes, arrays and pools, from the hardest worked, each with its [`work`].
+    ranked: Vec<(u32, Option<f64>)>,
+}
+
+/// The share of its servers' time spent working. A blocked server counts as busy in the results,
+/// but is held up by some other node, which is the one to blame.
+fn work(results: &Results, place: u32) -> Option<f64> {
+    let utilisation = results.get(place, Metric::Utilisation).value?;
+    let [busy, blocked] = [Level::Busy, Level::Blocked]
+        .map(|level| results.get(place, Metric::Level(level, Stat::Mean)).value.unwrap_or(0.0));
+    Some(if blocked > 0.0 { utilisation * (1.0 - blocked / busy).max(0.0) } else { utilisation })
+}
+
+/// The place itself, or for an array its hardest-worked member.
+fn worst_member(results: &Results, place: u32) -> u32 {
+    let PlaceKind::Array(members) = &results.model.place(place).kind else { return place };
+    let strain = |&member: &u32| work(results, member).unwrap_or(0.0);
+    members.clone().rev().max_by(|a, b| strain(a).total_cmp(&strain(b))).unwrap_or(place)
+}
+
+/// Whether two utilisations differ by more than their intervals.
+fn is_above(results: &Results, higher: u32, lower: u32) -> bool {
+    let [higher, lower] = [higher, lower].map(|place| {
+        let half = results.get(place, Metric::Utilisation).half_width().unwrap_or(0.0);
+        (work(results, place).unwrap_or(0.0), half)
+    });
+    higher.0 - lower.0 > higher.1.hypot(lower.1) + 1e-9
+}
+
+impl<'a> Strain<'a> {
+    pub fn of(results: &'a Results) -> Self {
+        let model = &results.model;
+        let places = model.stations().into_iter().chain(model.nodes..model.nodes + model.pools);
+        // Among like members, one is the busiest by chance, which says nothing of the array.
+        let judged = |place: u32| match worst_member(results, place) {
+            member if is_above(results, member, place) => member,
+            _ => place,
+        };
+        let mut ranked: Vec<_> =
+            places.map(|place| (place, work(results, judged(place)))).collect();
+        let key = |&(place, work): &(u32, Option<f64>)| {
+            // A node that takes its servers from pools has no utilisation, and may yet have a queue.
+            work.or(results.get(place, MEAN_QUEUE).value.map(|queue| queue / (1.0 + queue)))
+        };
+        ranked.sort_by(|a, b| key(b).unwrap_or(0.0).total_cmp(&key(a).unwrap_or(0.0)));
+        Self { results, ranked }
+    }
+
+    pub fn places(&self) -> usize {
+        self.ranked.len()
+    }
+
+    /// No more than `most` of the hardest worked, in the order in which they are written.
+    pub fn top(&self, most: usize) -> Vec<u32> {
+        let mut places: Vec<u32> = self.ranked.iter().take(most).map(|entry| entry.0).collect();
+        places.sort_by_key(|&place| match &self.results.model.place(place).kind {
+            PlaceKind::Array(members) => members.start,
+            _ => place,
+        });
+        places
+    }
+
+    fn staffed(&self) -> impl Iterator<Item = (u32, f64)> {
+        self.ranked.iter().filter_map(|&(place, work)| Some((place, work.filter(|&w| w > 0.0)?)))
+    }
+
+    /// The hardest-worked place, and what to call it.
+    pub fn worst(&self) -> Option<(u32, &'static str)> {
+        let (place, work) = self.staffed().next()?;
+        Some((place, if work >= LEAST_FOR_BOTTLENECK { "bottleneck" } else { "busiest" }))
+    }
+
+    /// Where the bottleneck is, and where people wait longest.
+    pub fn in_words(&self) -> Markup {
+        let (results, model) = (self.results, &*self.results.model);
+        let name = |place: u32| html! { b { (model.place(place).name) } };
+        let busy = |place: u32| {
+            figures::estimate(&in_percent(results.get(place, Metric::Utilisation))) + "%"
+        };
+        let wait = |place: &u32| results.get(*place, MEAN_WAIT).value.unwrap_or(0.0);
+        let stations = model.stations().into_iter().filter(|place| wait(place) > 0.0);
+        let slowest = stations.rev().max_by(|a, b| wait(a).total_cmp(&wait(b)));
+        html! {
+            @if let Some((place, title)) = self.worst() {
+                @let member = worst_member(results, place);
+                @if title == "bottleneck" { "The bottleneck is " } @else { "The busiest place is " }
+                (name(place)) ", whose servers are busy " (busy(place)) " of the time"
+                @if let Some(work) = work(results, place)
+                    .filter(|&work| Some(work + 0.005) < results.get(place, Metric::Utilisation).value) {
+                    " (" (percent(work)) " at work, and otherwise blocked)"
+                }
+                @if is_above(results, member, place) { ", and at " (name(member)) " " (busy(member)) }
+                @if let Some((rival, _)) = self.staffed().nth(1)
+                    .filter(|rival| !is_above(results, member, rival.0)) {
+                    "; " (name(rival)) " is too close to tell from it"
+                }
+                ". "
+            }
+            @if let Some(place) = slowest {
+                @let wait = quantity(&results.get(place, MEAN_WAIT), MEAN_WAIT.dimension(), model);
+                @if self.worst().is_some_and(|worst| worst.0 == place) {
+                    "The mean wait there is " (wait) "."
+                } @else {
+                    "The longest mean wait is at " (name(place)) ": " (wait) "."
+                }
+            } @else {
+                "Nobody who was served had to wait."
+            }
+        }
+    }
+}

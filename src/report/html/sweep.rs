@@ -1,0 +1,75 @@
+//! The page of a sweep: the best point, each result against a parameter, and every point's numbers.
+
+use super::blocks::{Notice, Section, notices, table};
+use super::strain::Strain;
+use super::{Contents, Recipe, answer, curves, network, watch};
+use crate::diagnostic::Failure;
+use crate::experiment::{Control, Sweep, Verdict};
+use crate::report::sweep::{self, conclusion, sound};
+use maud::html;
+
+const MOST_NAMED: usize = 8;
+
+fn answer(found: &Sweep) -> Section {
+    let mut all: Vec<Notice> = Vec::new();
+    for (index, point) in found.points.iter().enumerate() {
+        let (diagnostics, sources): (Vec<_>, _) = match &point.results {
+            Ok(results) => (results.warnings().collect(), &results.model.sources),
+            Err(failure) => (failure.diagnostics.iter().collect(), &failure.sources),
+        };
+        all.extend(diagnostics.into_iter().map(|own| (Some(found.label(index)), own, sources)));
+    }
+    all.sort_by_key(|notice| !notice.1.is_error());
+    let (sound, points) = (sound(found), found.points.len());
+    let passes = |&index: &usize| {
+        found.points[index].results.as_ref().is_ok_and(|own| own.verdict() == Verdict::Pass)
+    };
+    let passing: Vec<usize> = (0..points).filter(passes).collect();
+    let best = found.best.and_then(|best| found.points[best].results.as_ref().ok());
+    let body = html! {
+        p.lead {
+            @if let Some(conclusion) = conclusion(found) { b { (conclusion) } " " }
+            @if sound.iter().any(|results| !results.judgements.is_empty()) {
+                "Every expectation is met at " (passing.len()) " of the " (points) " points"
+                @if (1..=MOST_NAMED).contains(&passing.len()) {
+                    ": " (passing.iter().map(|&at| found.label(at)).collect::<Vec<_>>().join("; "))
+                }
+                ". "
+            } @else if found.study.minimise.is_none() {
+                "The model expects nothing, so no point passes or fails. "
+            }
+            @if sound.len() < points {
+                b { (points - sound.len()) " of the " (points) " points could not be run." }
+            }
+        }
+        @if let Some(best) = best { (answer::verdicts(best)) }
+        (curves::plots(found))
+        (notices(all))
+        @if let Some(results) = sound.first() { (answer::key(results)) }
+    };
+    Section { id: "answer", title: "The answer", body }
+}
+
+pub(super) fn contents<'a>(
+    found: &'a Sweep,
+    recipe: &Recipe,
+    control: &Control,
+) -> Result<Contents<'a>, Failure> {
+    let points = Section { id: "points", title: "Every point", body: table(&sweep::grid(found)) };
+    let mut sections = vec![Some(answer(found)), Some(points)];
+    if let Some(best) = found.best
+        && let Ok(results) = &found.points[best].results
+    {
+        let strain = Strain::of(results);
+        let survey = watch(results, &strain.top(network::MOST_PLACES), control)?;
+        let body = html! {
+            p { "With " (found.label(best)) ". " (strain.in_words()) }
+            (network::diagram(results, &strain, &survey))
+        };
+        sections.push(Some(Section { id: "network", title: "The best point", body }));
+    }
+    let model = sound(found).first().map(|results| &*results.model);
+    sections.push(Some(recipe.section(model.map(|model| ("", model)).as_slice(), None)));
+    let heading = sweep::heading(found).unwrap_or("No results".to_owned());
+    Ok(Contents { kind: "Sweep", heading, model, sections })
+}
