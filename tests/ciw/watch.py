@@ -43,7 +43,7 @@ class WatchedSimulation(ciw.Simulation):
 
 
 class Mended(ciw.Node):
-    """Keeps up three of Ciw's notes to itself that otherwise go stale and crash it."""
+    """Keeps up some of Ciw's notes to itself that otherwise go stale and crash it."""
 
     next_class_change_ind = None
 
@@ -56,6 +56,10 @@ class Mended(ciw.Node):
         super().renege()
         if self.dynamic_classes:
             self.find_next_class_change()
+
+    def give_individual_a_service_time(self, customer: Any) -> None:
+        customer.interrupted = False
+        super().give_individual_a_service_time(customer)
 
 
 class Watched(Mended):
