@@ -47,6 +47,7 @@ mod tally;
 mod tests;
 mod trace;
 mod tracks;
+mod view;
 mod watch;
 
 use crate::diagnostic::Diagnostic;
@@ -58,6 +59,7 @@ pub(crate) use books::{Books, Finish};
 pub(crate) use onlooker::Onlooker;
 pub(crate) use trace::{Act, Cause, Happening, Stint};
 pub(crate) use tracks::{MOST_STATES, Shares, too_many_states};
+pub(crate) use view::{Coming, Doing, Due, Person, Post};
 
 /// Stands for no customer, server or timer.
 const NONE: u32 = u32::MAX;

@@ -105,12 +105,14 @@ impl<'a> Onlooker<'a> {
         self.reckoner.scratch.fault.take().map_or(Ok(value), |fault| Err(*fault))
     }
 
-    /// Works out `inputs` for an observed engine as it stands. Aggregates are taken over its records.
+    /// Works out `inputs` for an observed engine as it stands. Aggregates that are new to it are
+    /// taken over its records.
     pub fn read_inputs(&mut self, engine: &Engine) -> Result<(), Diagnostic> {
         let (model, width) = (self.model, self.model.row_width());
         let outputs = &model.outputs;
         let mut samples: Vec<_> = outputs.aggregates.iter().map(Reckoner::sample_for).collect();
-        if !samples.is_empty() {
+        let followed = engine.model.outputs.aggregates.len();
+        if samples.len() > followed {
             let mut unfinished = Vec::new();
             for c in engine.everyone().filter(|&c| engine.customers[c].is_inside) {
                 engine.write_journey(c, Fate::Unfinished, &mut self.reckoner.row);
@@ -133,7 +135,7 @@ impl<'a> Onlooker<'a> {
         }
         let books = engine.books()?;
         let value = |input: &Input| match *input {
-            Input::Aggregate(i) => {
+            Input::Aggregate(i) if i as usize >= followed => {
                 statistic(&samples[i as usize], outputs.aggregates[i as usize].stat)
             }
             // The engine may not have been told to follow this one, so it is taken from time 0.

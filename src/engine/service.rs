@@ -18,7 +18,7 @@ pub(super) enum Release {
 }
 
 /// A slice that leaves less than this share of a quantum has left only rounding.
-const DUST: f64 = 1e-9;
+pub(super) const DUST: f64 = 1e-9;
 
 impl Engine<'_> {
     /// Starts a customer who is in no line, at a node where [`Self::can_start`] holds for it.

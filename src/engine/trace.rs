@@ -82,7 +82,7 @@ pub(super) struct Log {
     pub records: Vec<f64>,
     pub journeys: Vec<f64>,
     happenings: Vec<Happening>,
-    stints: Vec<Stint>,
+    pub stints: Vec<Stint>,
 }
 
 impl Engine<'_> {
