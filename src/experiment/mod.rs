@@ -36,6 +36,7 @@ pub(crate) use survey::{
 };
 pub(crate) use sweep::{Point, Sweep, headline_names};
 pub(crate) use vary::Axis;
+pub(crate) use warmup::settle as settle_warmup;
 
 /// What a command found.
 pub(crate) enum Findings {

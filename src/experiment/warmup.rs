@@ -88,7 +88,7 @@ pub(super) fn choose(
 
 /// Gives every model that asks for it the longest of their warm-ups. A model whose pilots fail is
 /// left for its own replications to report.
-pub(super) fn settle<'m>(models: impl Iterator<Item = &'m mut Model>, control: &Control) {
+pub(crate) fn settle<'m>(models: impl Iterator<Item = &'m mut Model>, control: &Control) {
     let mut models: Vec<&mut Model> = models.filter(|model| model.plan.auto_warmup).collect();
     let mut longest: f64 = 0.0;
     for model in &mut models {

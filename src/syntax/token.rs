@@ -7,7 +7,7 @@
 use pest::unicode::{XID_CONTINUE, XID_START};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Word,
     /// A word straight after a `.`, which is never a reserved word.
     Field,
@@ -30,7 +30,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token<'a> {
+pub(crate) struct Token<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub start: usize,
@@ -82,7 +82,7 @@ impl<'a> Token<'a> {
     }
 }
 
-pub(super) struct Tokens<'a> {
+pub(crate) struct Tokens<'a> {
     text: &'a str,
     position: usize,
     /// For each open bracket, whether it is a `{`.
