@@ -3,8 +3,8 @@
 //! The number of customers goes in, and their mean sojourn time comes out. Like any general
 //! engine it keeps a calendar, a queue, moments, histograms and the time at each population.
 
-use rand::{RngExt, SeedableRng};
-use rand_distr::Exp1;
+use rand::SeedableRng;
+use rand_distr::{Distribution, Exp1};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -51,6 +51,12 @@ struct Statistics {
     time_with: [f64; BINS],
 }
 
+/// An exponential time of mean 1.
+#[inline(always)]
+fn draw(stream: &mut Xoshiro256PlusPlus) -> f64 {
+    Exp1.sample(stream)
+}
+
 fn simulate(customers: u64) -> Statistics {
     let [mut gaps, mut services] = [11, 12].map(Xoshiro256PlusPlus::seed_from_u64);
     let mut stats = Statistics {
@@ -65,7 +71,7 @@ fn simulate(customers: u64) -> Statistics {
     let mut arrival_dates = VecDeque::new();
     let (mut clock, mut service_start) = (0.0, 0.0);
 
-    calendar.add(MEAN_GAP * gaps.sample::<f64, _>(Exp1), Event::Arrival);
+    calendar.add(MEAN_GAP * draw(&mut gaps), Event::Arrival);
     while stats.served < customers
         && let Some((now, event)) = calendar.take()
     {
@@ -75,7 +81,7 @@ fn simulate(customers: u64) -> Statistics {
         let server_takes_one = match event {
             Event::Arrival => {
                 arrival_dates.push_back(now);
-                calendar.add(now + MEAN_GAP * gaps.sample::<f64, _>(Exp1), Event::Arrival);
+                calendar.add(now + MEAN_GAP * draw(&mut gaps), Event::Arrival);
                 present == 0
             }
             Event::Departure => {
@@ -90,7 +96,7 @@ fn simulate(customers: u64) -> Statistics {
         };
         if server_takes_one {
             service_start = now;
-            calendar.add(now + services.sample::<f64, _>(Exp1), Event::Departure);
+            calendar.add(now + draw(&mut services), Event::Departure);
         }
     }
     stats
