@@ -90,7 +90,8 @@ pub(crate) enum Due {
     Batch,
     Shift,
     Slot,
-    Step { schedule: u32 },
+    /// Of a schedule that something follows.
+    Step,
     Routine(u32),
 }
 
@@ -216,7 +217,7 @@ impl Engine<'_> {
             Kind::FormBatch => (subject, Due::Batch),
             Kind::Shift => (subject, Due::Shift),
             Kind::Slot => (subject, Due::Slot),
-            Kind::Tick => (system, Due::Step { schedule: subject }),
+            Kind::Tick => (system, Due::Step),
             Kind::Routine => (system, Due::Routine(subject)),
             Kind::Foresight | Kind::Recheck => return None,
         })
@@ -246,10 +247,5 @@ impl Engine<'_> {
     /// How many records or stints are kept, whichever is more.
     pub fn history_length(&self) -> usize {
         (self.log.records.len() / self.model.row_width()).max(self.log.stints.len())
-    }
-
-    /// Gives back the memory of the records, departures and stints. No result depends on them.
-    pub fn forget_history(&mut self) {
-        self.log = Default::default();
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod grid;
 pub(crate) mod html;
 mod json;
 mod loads;
+pub(crate) mod plot;
 mod records;
 mod run;
 pub(crate) mod sweep;

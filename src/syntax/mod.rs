@@ -19,7 +19,7 @@ use pest::error::{ErrorVariant, InputLocation};
 
 use crate::diagnostic::{Diagnostic, Span};
 pub(crate) use layout::format;
-pub(crate) use token::{Kind, Tokens};
+pub(crate) use token::{Kind, Token, Tokens};
 use tree::{Expr, Item};
 
 /// The words that a model cannot redefine. They parse as declared names, for the checker to refuse.
