@@ -9,6 +9,9 @@ use super::{Doc, INDENT, Printer};
 use crate::diagnostic::Span;
 use crate::syntax::tree::Expr;
 
+/// A block with more parts is easier to read, and to compare, with a line for each.
+const MOST_ON_A_LINE: usize = 2;
+
 impl<'a> Printer<'a> {
     pub(super) fn has_comment(&mut self, before: u32) -> bool {
         self.comments.peek().is_some_and(|comment| comment.start < before as usize)
@@ -87,16 +90,17 @@ impl<'a> Printer<'a> {
     ) -> Doc<'a> {
         let blocks = self.blocks;
         let mut inside = self.arena.nil();
-        let mut has_begun = false;
+        let mut count = 0;
         for (start, part) in parts {
+            let has_begun = count > 0;
             inside += has_begun.then(|| self.arena.nil().flat_alt(","));
             inside += self.line_before(start, has_begun, self.arena.line());
             inside += lay_out(self, part);
-            has_begun = true;
+            count += 1;
         }
-        let last = self.comments_before(span.end, has_begun, true).map(|(comments, _)| comments);
+        let last = self.comments_before(span.end, count > 0, true).map(|(comments, _)| comments);
         // One hard line end in a group breaks all the others.
-        let must_break = last.is_some() || self.blocks > blocks;
+        let must_break = last.is_some() || self.blocks > blocks || count > MOST_ON_A_LINE;
         let end = if must_break { self.arena.hardline() } else { self.arena.line() };
         self.blocks += 1;
         (self.words(" {") + (inside + last).nest(INDENT) + end + "}").group()

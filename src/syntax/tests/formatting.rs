@@ -18,6 +18,7 @@ fn spacing_is_canonical_and_literals_keep_their_spelling() {
             "x = [1_000, .5, 1E6, 8:30, 10 min, \"a\\\\b\"]\n",
         ),
         ("x\t=\u{a0}- 2 ^ ( a+b )*f ( k :1 ) [ 2 ]", "x = -2^(a + b) * f(k: 1)[2]\n"),
+        ("run{a=1,b=2,c=3}", "run {\n  a = 1\n  b = 2\n  c = 3\n}\n"),
         ("class a {\n}\nclass b {\npriority=1\n}", "class a\nclass b { priority = 1 }\n"),
         (
             "network n{node a[2]{},every 5{x=1}}",
