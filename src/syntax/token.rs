@@ -56,7 +56,8 @@ impl<'a> Token<'a> {
 
     /// Whether a line that ends in this token goes on.
     pub fn carries_on(self) -> bool {
-        OPERATORS.contains(&self.sign()) || matches!(self.sign(), "=" | "=>" | "then" | "else")
+        OPERATORS.contains(&self.sign())
+            || matches!(self.sign(), "=" | "=>" | "then" | "else" | "of" | "where")
     }
 
     /// Whether a value can end in this token.

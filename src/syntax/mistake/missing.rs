@@ -23,7 +23,7 @@ pub(super) fn part(scene: &Scene) -> Diagnostic {
             _ => "write steps like `until 8 h => 2`, or settings like `period = 1 day`".into(),
         };
         say("a step of a schedule begins with `until`, `at` or `else`", &help)
-    } else if scene.wants_value() {
+    } else if scene.wants_value() || previous.sign() == "over" {
         value(scene)
     } else if scene.wants(Rule::arrow) {
         let message = format!("`=>` and a value are missing after {last}");
@@ -51,12 +51,21 @@ pub(super) fn part(scene: &Scene) -> Diagnostic {
             "a setting is written `servers = 2`, and several values make a list, `[1, 2]`",
         )
     } else if scene.wants(Rule::word) {
-        scene.error_here(format!("a name is missing after {last}"))
+        say(
+            &format!("a name is missing after {last}"),
+            "a name is one word, which begins with a letter",
+        )
     } else if begins_value && scene.in_brackets() {
         let message = format!("a comma or an operator is missing before {this}");
         say(&message, &format!("if they are two things, {}", scene.append(previous, ",")))
     } else if begins_value && scene.wants(Rule::comparison) {
-        scene.error_here(format!("an operator is missing between {last} and {this}"))
+        say(
+            &format!("an operator is missing between {last} and {this}"),
+            &format!(
+                "to add them, {}; a new setting needs a comma or a new line",
+                scene.append(previous, " +")
+            ),
+        )
     } else {
         let place = if is_first { "begin a setting".into() } else { format!("follow {last}") };
         let error = scene.error_here(format!("{this} cannot {place}"));
@@ -67,7 +76,7 @@ pub(super) fn part(scene: &Scene) -> Diagnostic {
             }
             "within" => error.help("it belongs to an expectation: `expect a == b within 0.1`"),
             "for" => error.help("it comes before the `=`, as in `service for urgent = 2`"),
-            _ => error,
+            _ => error.help("remove it, or put it on a line of its own"),
         }
     }
 }
@@ -89,7 +98,7 @@ fn value(scene: &Scene) -> Diagnostic {
             quote(previous)
         ))
     } else {
-        error
+        error.help("write a number, a name or a formula there")
     }
 }
 
@@ -117,7 +126,9 @@ fn equals(scene: &Scene, begins_value: bool) -> Diagnostic {
     let (head, previous) = (scene.head(), scene.before(1));
     if head.is_structure() && scene.progress() == 1 {
         let message = format!("a setting cannot begin with the reserved word {}", quote(head));
-        return scene.error(head, head, message);
+        return scene
+            .error(head, head, message)
+            .help("join it to the line before, or choose another name");
     }
     let opens_call =
         matches!(scene.found().text, "(" | "[") && previous.end() == scene.found().start;

@@ -5,6 +5,7 @@
 
 use super::scene::{Scene, clip, quote};
 use crate::diagnostic::Diagnostic;
+use crate::syntax::Rule;
 use crate::syntax::token::{Kind, Token, Tokens};
 
 /// The place of the first number that is valid but surely means something else.
@@ -26,12 +27,56 @@ pub(in crate::syntax) fn first_slip(text: &str) -> Option<usize> {
                 && second.end() + 1 == token.start
                 && !second.text.contains(['.', ':'])
         };
-        if is_slip {
+        if is_slip || token.kind == Kind::Number && is_date(&text[token.start..]) {
             return Some(token.start);
         }
         recent = [second, last, token];
     }
     None
+}
+
+/// Whether the text opens with a date such as `2026-03-02`, which would be read as a subtraction.
+fn is_date(text: &str) -> bool {
+    let shape = text.bytes().map(|byte| if byte.is_ascii_digit() { b'0' } else { byte });
+    shape.take(10).eq(*b"0000-00-00")
+        && !text[10..].starts_with(|c: char| c.is_ascii_digit() || c == '.')
+}
+
+fn date(scene: &Scene) -> Option<Diagnostic> {
+    let found = scene.found();
+    (found.kind == Kind::Number && is_date(&scene.text[found.start..])).then(|| {
+        let error = scene.error(found, scene.after(4), "a date is no value: the clock starts at 0");
+        error.help("write a length of time, such as `30 days`; in `csv`, a date goes in quotes")
+    })
+}
+
+/// `12 per hour`, `n min` and `p99.9`.
+fn unit(scene: &Scene) -> Option<Diagnostic> {
+    let (previous, found) = (scene.before(1), scene.found());
+    let singular = found.text.strip_suffix('s').unwrap_or(found.text);
+    let is_unit = matches!(found.text, "ms" | "s" | "min" | "h")
+        || matches!(singular, "second" | "minute" | "hour" | "day" | "week" | "year");
+    if let Some(per) = [previous, found].into_iter().find(|token| token.text == "per")
+        && scene.wants(Rule::comparison)
+        && found.kind == Kind::Word
+    {
+        return Some(scene.error(per, per, "`per` is written `/`").help(scene.replace(per, "/")));
+    }
+    if scene.after(1).text == "of" && found.kind == Kind::Number && previous.text.starts_with('p') {
+        let help = scene.rewrite(found.start..found.start + 1, "");
+        return Some(scene.error(previous, found, "a quantile's name has no point").help(help));
+    }
+    let follows_value =
+        matches!(previous.kind, Kind::Word | Kind::Field | Kind::Close) && !scene.after_unit();
+    (is_unit && follows_value && scene.wants(Rule::comparison) && scene.after(1).text != "=").then(
+        || {
+            let error = scene.error(found, found, "a unit follows only a number");
+            error.help(scene.replace(
+                found,
+                &format!("* 1 {}", if found.text.len() > 3 { singular } else { found.text }),
+            ))
+        },
+    )
 }
 
 fn is_half_day(token: Token) -> bool {
@@ -47,6 +92,8 @@ pub(super) fn misspelt(scene: &Scene) -> Option<Diagnostic> {
     percentage(scene)
         .or_else(|| decimal_comma(scene))
         .or_else(|| time_of_day(scene))
+        .or_else(|| date(scene))
+        .or_else(|| unit(scene))
         .or_else(|| bare_point(scene))
         .or_else(|| product(scene))
 }

@@ -67,10 +67,38 @@ pub(super) fn foreign_phrase(scene: &Scene) -> Option<Diagnostic> {
         let error = scene.error(word, word, format!("{} is written `else if`", quote(word)));
         return Some(error.help("write `else if … then …`"));
     }
-    if scene.progress() == 1 && matches!(head.text, "import" | "from" | "include") {
+    if let Some(word) = [previous, found].into_iter().find(|token| token.sign() == "in")
+        && scene.wants(Rule::comparison)
+    {
+        let error = scene.error(word, word, "there is no `in`");
+        return Some(
+            error.help("write `x == a or x == b`; for a member of an array, `node == lane`"),
+        );
+    }
+    if scene.before(2).kind == Kind::Number && previous.sign() == "to" {
+        let error = scene.error(previous, previous, "there are no ranges in a model");
+        return Some(error.help("a draw is `uniform(1, 3)`, and a step of a schedule gives only its end: `until 17:00 => 2`"));
+    }
+    if scene.progress() == 1
+        && matches!(head.text, "import" | "from" | "include")
+        && !scene.in_arms()
+    {
         let help =
             "everything in qsim is built in; to read another model, write `use \"file.qsim\"`";
         return Some(scene.error(head, head, "there is nothing to import").help(help));
+    }
+    if scene.open.last().is_some_and(|&open| scene.token(open.wrapping_sub(1)).sign() == "if")
+        && found.text == ","
+    {
+        return Some(scene.error_here("`if` is no function").help("write `if c then a else b`"));
+    }
+    if scene.progress() == 1
+        && scene.rest().is_empty()
+        && scene.before(2).text == ","
+        && scene.before(4).text == "class"
+    {
+        let error = scene.error(head, head, "each class is declared by itself");
+        return Some(error.help(scene.replace(head, &format!("class {}", head.text))));
     }
     if previous.sign() == "return" {
         let error = scene.error(previous, previous, "there is no `return`: the value stands alone");

@@ -43,7 +43,7 @@ const EXPRESSIONS: &[&str] = &[
     "N ( E , N : E )",
     "if E ~ then ~ E ~ else ~ E",
     "when { ~ *A }",
-    "mean of E ~ where E",
+    "mean of ~ E ~ where ~ E",
     "( count of N over customers )",
 ];
 const NAMES: &[&str] =

@@ -151,7 +151,7 @@ fn missing_parts() {
             "node a { servers = }",
             "x = 1 +",
             "x = 1\n  + 2",
-            "x = mean of a where\n b",
+            "x = mean of a over\n b",
             "x = [1 2]",
             "x = [1,, 2]",
             "x = a b",
