@@ -17,6 +17,8 @@ pub(super) fn statistic(word: &str) -> Option<Stat> {
         "sum" => Stat::Sum,
         "count" => Stat::Count,
         "p100" => Stat::Quantile(100.0),
+        // By the rule for the others, it would be 10%.
+        "p1000" => return None,
         _ => {
             let digits = word
                 .strip_prefix('p')
@@ -64,16 +66,9 @@ impl Checker<'_> {
 
     /// The context of an expression over one row.
     pub(super) fn row_context(&self, of_customers: bool, span: Span) -> Context {
-        let locals = self
-            .context
-            .locals
-            .iter()
-            .filter(|local| local.1.expr.constant().is_some())
-            .cloned()
-            .collect();
         Context {
             rows: Some(of_customers),
-            locals,
+            locals: self.constant_locals(),
             depth: self.context.depth,
             is_dead: self.context.is_dead,
             expanding: self.context.expanding.clone(),
@@ -141,6 +136,13 @@ impl Checker<'_> {
                     .at(place)
                     .help(help),
             );
+            return None;
+        }
+        if let Some(over) =
+            tree.over.as_ref().filter(|over| counted.is_some_and(|rows| rows != over.text))
+        {
+            let error = Diagnostic::error("this counts both `records` and `customers`");
+            self.error(error.at(over.span).help(format!("leave out `over {}`", over.text)));
             return None;
         }
         let over_customers = rows.is_some_and(|rows| rows.0 == "customers");

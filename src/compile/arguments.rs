@@ -1,5 +1,6 @@
 //! The arguments of a call, matched to the parameters of one of a function's forms.
 
+use super::budget::Cost;
 use super::unknown::did_you_mean;
 use super::{Checker, either};
 use crate::diagnostic::{Diagnostic, Span};
@@ -51,6 +52,7 @@ impl Checker<'_> {
         arguments: &'t [Argument],
         span: Span,
     ) -> Option<(usize, Vec<Option<&'t tree::Expr>>)> {
+        self.pay(Cost::Effort, forms[0].len() * arguments.len(), span)?;
         let found =
             forms.iter().enumerate().find_map(|(index, form)| Some((index, fit(form, arguments)?)));
         if found.is_none() {
@@ -60,8 +62,41 @@ impl Checker<'_> {
         found
     }
 
+    /// Each form, filled in with the user's own values where they have no names.
+    pub(super) fn ways_to_call(
+        &mut self,
+        function: &str,
+        forms: &[Vec<Parameter>],
+        arguments: &[Argument],
+    ) -> String {
+        let is_bare = arguments.iter().all(|argument| argument.name.is_none());
+        // A time is no rate, so the forms that would be refused next are left out.
+        let has_rate = forms.iter().flatten().any(|parameter| parameter.name == "rate");
+        let last = arguments.last().filter(|_| is_bare && has_rate);
+        let power = last.map_or(0, |last| self.expr(&last.value).dimension().power);
+        let suits = |form: &&Vec<Parameter>| {
+            power == 0 || form.iter().any(|p| p.name == "rate") == (power < 0)
+        };
+        either(forms.iter().filter(suits).map(|form| {
+            let is_shown = |(place, parameter): &(usize, &Parameter)| {
+                !parameter.is_optional
+                    || *place < arguments.len() && !matches!(parameter.name, "above" | "below")
+            };
+            let shown = form.iter().enumerate().filter(is_shown).take(20);
+            let is_filled = is_bare && arguments.len() == shown.clone().count();
+            let each = shown.map(|(place, parameter)| match (parameter.must_be_named, is_filled) {
+                (true, true) => {
+                    format!("{}: {}", parameter.name, self.quote(arguments[place].value.span))
+                }
+                (true, false) => format!("{}: …", parameter.name),
+                (false, _) => parameter.name.to_owned(),
+            });
+            format!("{function}({})", each.collect::<Vec<_>>().join(", "))
+        }))
+    }
+
     fn mismatch(
-        &self,
+        &mut self,
         function: &str,
         forms: &[Vec<Parameter>],
         arguments: &[Argument],
@@ -69,33 +104,31 @@ impl Checker<'_> {
     ) -> Diagnostic {
         let known = || forms.iter().flatten().map(|parameter| parameter.name);
         let named: Vec<&Name> =
-            arguments.iter().filter_map(|argument| argument.name.as_ref()).collect();
-        // Each form, filled in with the user's own values where they have no names.
-        let ways = either(forms.iter().map(|form| {
-            let required = form.iter().filter(|parameter| !parameter.is_optional);
-            let is_filled = named.is_empty() && arguments.len() == required.clone().count();
-            let each = required.enumerate().map(|(place, parameter)| {
-                match (parameter.must_be_named, is_filled) {
-                    (true, true) => {
-                        format!("{}: {}", parameter.name, self.quote(arguments[place].value.span))
-                    }
-                    (true, false) => format!("{}: …", parameter.name),
-                    (false, _) => parameter.name.to_owned(),
-                }
-            });
-            format!("{function}({})", each.collect::<Vec<_>>().join(", "))
-        }));
+            arguments.iter().filter_map(|argument| argument.name.as_ref()).take(100).collect();
+        let ways = self.ways_to_call(function, forms, arguments);
         if let Some(stranger) = named.iter().find(|name| !known().any(|known| known == name.text)) {
             let habit = match stranger.text.as_str() {
-                "std" | "stdev" | "stddev" | "sigma" | "standard_deviation" | "variance" => "sd",
+                "std" | "stdev" | "stddev" | "sigma" | "standard_deviation" => "sd",
+                // To queueing theory μ is a rate, and to statistics a mean. A range is no truncation.
+                "mu" if known().any(|known| known == "rate") => "",
+                "min" | "lower" | "low" | "max" | "upper" | "high"
+                    if known().any(|known| known == "b") =>
+                {
+                    ""
+                }
                 "lambda" | "lambd" | "lam" => "rate",
                 "mu" | "loc" | "average" | "scale" => "mean",
                 "min" | "lower" | "low" => "above",
                 "max" | "upper" | "high" => "below",
                 other => other,
             };
-            let help = did_you_mean(habit, known())
-                .map_or(format!("write {ways}"), |near| format!("{near} write {ways}"));
+            let help = match did_you_mean(habit, known()) {
+                Some(near) => format!("{near} write {ways}"),
+                None if matches!(habit, "variance" | "var") => {
+                    format!("`sd` is its square root: write {ways}")
+                }
+                None => format!("write {ways}"),
+            };
             return Diagnostic::error(format!("`{function}` has no argument `{}`", stranger.text))
                 .at(stranger.span)
                 .help(help);
@@ -106,9 +139,9 @@ impl Checker<'_> {
             .find(|(place, name)| named[..*place].iter().any(|earlier| earlier.text == name.text));
         let needs_names = arguments.iter().enumerate().any(|(place, argument)| {
             argument.name.is_none()
-                && forms[0]
-                    .get(place)
-                    .is_some_and(|parameter| parameter.must_be_named && !parameter.is_optional)
+                && forms[0].get(place).is_some_and(|parameter| {
+                    parameter.must_be_named && !matches!(parameter.name, "above" | "below")
+                })
         });
         let (message, span) = match repeated {
             Some((_, name)) => (format!("`{}` is given twice", name.text), name.span),

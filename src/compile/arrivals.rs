@@ -1,15 +1,16 @@
 //! The arrival settings of a node or a source.
 
+use super::budget::Cost;
 use super::sheet::{Line, Sheet, Site};
-use super::values::{make_setting, out_of_range};
+use super::values::{make_setting, out_of_range, rounded_to_fit};
 use super::{Checker, Gap};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Arrival, Assignment, Expr, ListOp, Read, Spec, Target, Timing, bounds, short};
 use crate::syntax::tree::{Block, BlockKind};
 use std::sync::Arc;
 
-fn timing(line: &Line) -> Option<Timing> {
-    match line.info.name {
+pub(super) fn timing(setting: &str) -> Option<Timing> {
+    match setting {
         "initial" => Some(Timing::Initial),
         "interarrival" => Some(Timing::Gaps),
         "arrival_rate" => Some(Timing::Rate),
@@ -27,7 +28,7 @@ impl Checker<'_> {
         site: &mut Site,
     ) {
         let lines: Vec<(Line, Timing)> =
-            sheet.lines.iter().filter_map(|line| Some((*line, timing(line)?))).collect();
+            sheet.lines.iter().filter_map(|line| Some((*line, timing(line.info.name)?))).collect();
         let class_setting = sheet.any("class").map(|line| self.setting_of(line, site));
         let batches = sheet.lines.iter().filter(|line| line.info.name == "arrival_batch");
         let batches: Vec<(Line, Arc<Expr>)> =
@@ -96,12 +97,19 @@ impl Checker<'_> {
                 self.error(error.help("give the class a stream, as in `arrival_rate for CLASS = …`, or leave out the `for`"));
             }
         }
-        if !lines.is_empty() {
-            for (attribute, expr, span) in &self.symbols.attributes {
+        if !lines.is_empty() && !self.budget.is_spent {
+            for (attribute, expr, span) in &self.symbols.attributes.clone() {
+                if self
+                    .pay(Cost::Steps, 1, *span)
+                    .and(self.pay_for_copies(expr, 1, *span))
+                    .is_none()
+                {
+                    break;
+                }
                 let value = make_setting(
                     "attribute",
                     &self.model.attributes[*attribute as usize],
-                    Arc::new(expr.clone()),
+                    expr.clone(),
                     *span,
                     &mut site.streams,
                 );
@@ -160,18 +168,22 @@ impl Checker<'_> {
         span: Span,
     ) {
         let Expr::Read(Read::Schedule(index)) = expr else { return };
-        let schedule = &self.model.schedules[*index as usize];
+        let steps = self.model.schedules[*index as usize].values.len();
+        if self.pay(Cost::Effort, 4 * steps, span).is_none() {
+            return;
+        }
+        let schedule = &mut self.model.schedules[*index as usize];
+        schedule.values.iter_mut().for_each(|value| *value = rounded_to_fit(wants, *value));
         if let Some((value, rule)) =
             schedule.values.iter().find_map(|&value| Some((value, out_of_range(wants, value)?)))
         {
-            let error = Diagnostic::error(format!(
+            let message = format!(
                 "`{name}` must be {rule}, but `{}` has a value of {}",
                 schedule.name,
                 short(value)
-            ));
-            self.error(
-                error.at(span).label(schedule.span, "declared here").help("change that value"),
             );
+            let error = Diagnostic::error(message).at(span).label(schedule.span, "declared here");
+            self.error(error.help("change that value"));
         }
     }
 

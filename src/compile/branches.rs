@@ -107,7 +107,14 @@ impl<'p> Checker<'p> {
         }
         let mut chances = Vec::new();
         for (chance, _) in &cases {
-            let typed = self.number(chance, "a probability");
+            let typed = self.expr(chance);
+            if matches!(typed.ty, Type::Node | Type::Class) {
+                let error = Diagnostic::error("an arm of `random` starts with its probability");
+                let help = format!("turn it round, as in `0.3 => {}`", self.quote(chance.span));
+                self.error(error.at(chance.span).help(help));
+                return Typed::poison();
+            }
+            let typed = self.as_number(typed, "a probability", chance.span);
             if typed.ty == Type::Truth {
                 let error = Diagnostic::error(
                     "an arm of `random` starts with a probability, but this is a condition",

@@ -5,7 +5,7 @@ use super::arguments::{Parameter, parameters};
 use super::context::Reads;
 use super::functions::{self, Does, Function};
 use super::names::Kind;
-use super::types::{PLAIN, Typed, describe, is_numeric, list_of};
+use super::types::{PLAIN, Typed};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Binary, Certainty, Dimension, Expr, Formula, ListOp, Type, Unary};
 use crate::syntax::tree::{self, Argument, Name};
@@ -45,7 +45,7 @@ impl Checker<'_> {
             return self.visits(arguments, span);
         }
         let Some(function) = functions::find(&name.text) else {
-            return self.unknown_function(name);
+            return self.unknown_function(name, arguments);
         };
         if let Does::Extreme(op) = function.forms[0].1 {
             return self.extreme(op, name, arguments, span);
@@ -127,9 +127,8 @@ impl Checker<'_> {
             Does::Sum | Does::Extreme(_) => self.fold_list(Binary::Add, first, &user, span)?,
             Does::Repeat => {
                 let (x, count) = (self.expr(first), self.number(call.given[1]?, &user));
-                let ty =
-                    Some(list_of(x.ty.clone())).filter(|_| !x.is_poison() && !count.is_poison())?;
-                self.fold(Expr::List(ListOp::Repeat, vec![x.expr, count.expr], span), ty, span)
+                let ty = Some(x.ty.clone()).filter(|_| !x.is_poison() && !count.is_poison())?;
+                self.make_list(ListOp::Repeat, vec![x.expr, count.expr], ty, span)
                     .bare_if(x.is_bare)
             }
             Does::Ratio => {
@@ -153,39 +152,6 @@ impl Checker<'_> {
         let typed = self.number(tree, user);
         self.context.locals = locals;
         typed
-    }
-
-    pub(super) fn number_list(&mut self, tree: &tree::Expr, user: &str) -> Option<Typed> {
-        let (list, element) = self.any_list(tree, user)?;
-        if !is_numeric(&element) {
-            let error = Diagnostic::error(format!(
-                "{user} needs a list of numbers, but this is {}",
-                describe(&list.ty)
-            ));
-            let help = if element == Type::Node {
-                "an array's own fields pool its members, as in `lane.count`"
-            } else {
-                "list numbers only"
-            };
-            self.error(error.at(tree.span).help(help));
-            return None;
-        }
-        Some(list)
-    }
-
-    fn fold_list(
-        &mut self,
-        op: Binary,
-        tree: &tree::Expr,
-        user: &str,
-        span: Span,
-    ) -> Option<Typed> {
-        let list = self.number_list(tree, user)?;
-        let (ty, is_bare) = (Type::Number(list.dimension()), list.is_bare);
-        Some(
-            self.fold(Expr::List(ListOp::Fold(op), vec![list.expr], span), ty, span)
-                .bare_if(is_bare),
-        )
     }
 
     fn extreme(&mut self, op: Binary, name: &Name, arguments: &[Argument], span: Span) -> Typed {

@@ -97,6 +97,15 @@ impl Checker<'_> {
         (result, std::mem::replace(&mut self.context, outer))
     }
 
+    /// The locals that a part which is worked out at another time can still read.
+    pub(super) fn constant_locals(&self) -> Vec<(String, Typed)> {
+        let locals = self.context.locals.iter();
+        locals
+            .filter(|local| local.1.expr.constant().is_some() || local.1.is_poison())
+            .cloned()
+            .collect()
+    }
+
     /// Whether the context may read this. If not, says so.
     pub(super) fn may_read(&mut self, needed: Reads, span: Span) -> bool {
         let context = &self.context;
@@ -116,6 +125,12 @@ impl Checker<'_> {
             _ => format!("{what} cannot read `{thing}`, which changes during the run"),
         };
         let help = match (needed, context.setting) {
+            (Reads::RESULTS | Reads::COUNTS, _) if context.rows.is_some() => {
+                "an aggregate takes in all that follows it: end it with brackets, as in `(sum of service_time) / desk.served`"
+            }
+            (Reads::CUSTOMER | Reads::TRAITS, _) if context.rows.is_some() => {
+                "inside an aggregate, use the columns `id_number`, `customer_class` and so on"
+            }
             _ if context.rows.is_some() => {
                 "inside an aggregate, use the record's columns and constants"
             }

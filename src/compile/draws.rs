@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::branches::running_totals;
+use super::budget::Cost;
 use super::calls::Call;
 use super::functions::Does;
 use super::types::{Typed, describe, is_numeric, product};
@@ -33,6 +34,12 @@ impl Checker<'_> {
     pub(super) fn draw(&mut self, law: Law, call: &Call) -> Option<Typed> {
         let (mut dimension, mut is_sound, mut is_bare) =
             ((Dimension::PLAIN, call.span), true, false);
+        let alike = call
+            .parameters
+            .iter()
+            .zip(&call.given)
+            .filter(|(parameter, _)| role(law, parameter.name) == Role::Same);
+        self.lint_units(&alike.filter_map(|(_, tree)| *tree).collect::<Vec<_>>());
         let (mut arguments, mut limits) =
             (Vec::new(), [f64::NEG_INFINITY, f64::INFINITY].map(Expr::Const));
         for (parameter, tree) in call.parameters.iter().zip(&call.given) {
@@ -165,6 +172,8 @@ impl Checker<'_> {
         if let Some(limits) = constant_limits(&limits).filter(|[low, high]| *high <= low.max(0.0)) {
             return Some(self.impossible(Draw::unmet(call.function.name, limits, call.span)));
         }
+        let count = self.elements(&first.expr).map_or(0, |first| first.len());
+        self.pay(Cost::Effort, if is_coxian { count } else { count * count }, call.span)?;
         let phases =
             Phases { is_coxian, lists: [first.expr, second.expr], limits, span: call.span };
         if let [Some(first), Some(second)] = phases.lists.each_ref().map(Expr::constant)
@@ -217,6 +226,7 @@ impl Checker<'_> {
             Some(tree) => {
                 let weights = self.number_list(tree, "`weights`")?.expr;
                 let known = self.elements(&weights);
+                self.pay(Cost::Elements, known.as_ref().map_or(0, |known| known.len()), span)?;
                 if let Some(Err(error)) =
                     known.as_ref().map(|known| check_weights(known, length, span))
                 {

@@ -3,9 +3,10 @@
 use super::names::Outline;
 use super::settings;
 use super::sheet::{Line, Sheet, Site};
+use super::types::Typed;
 use super::{Checker, Gap};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Grid, Plan, Profile, short};
+use crate::model::{Expr, Grid, Plan, Profile, short};
 use crate::syntax::tree::{self, BlockKind, ExprKind};
 
 const MOST_REPLICATIONS: f64 = 1e9;
@@ -23,8 +24,8 @@ impl Checker<'_> {
         let mut sheet: Sheet = outline.run.map(|run| self.sheet(run)).unwrap_or_default();
         for (info, value) in &flags {
             // What the file says is checked all the same, and what it names counts as used.
-            if let Some(line) = sheet.any(info.name).filter(|line| !self.is_auto(*line)) {
-                self.value_of(line, &mut Site::default());
+            if let Some(line) = sheet.any(info.name) {
+                self.run_setting(line);
             }
             sheet.lines.retain(|line| line.info.name != info.name);
             sheet.lines.push(Line { info, class: None, span: value.span, value });
@@ -33,11 +34,10 @@ impl Checker<'_> {
         let mut plan = Plan { span, ..Plan::default() };
         let (errors, mut profile) = (self.error_count, [None; 2]);
         for &line in &sheet.lines {
-            if self.is_auto(line) {
+            let Some(expr) = self.run_setting(line) else {
                 plan.auto_warmup = true;
                 continue;
-            }
-            let expr = self.value_of(line, &mut Site::default()).expr;
+            };
             match (line.info.name, expr.constant()) {
                 ("stop_when", Some(0.0)) => {}
                 ("stop_when", _) => {
@@ -65,9 +65,21 @@ impl Checker<'_> {
         has_end
     }
 
-    fn is_auto(&self, line: Line) -> bool {
-        line.info.name == "warmup"
-            && matches!(&line.value.kind, ExprKind::Name(word) if word == "auto" && self.symbols.find(word).is_none())
+    /// `None` is `warmup = auto`.
+    fn run_setting(&mut self, line: Line) -> Option<Expr> {
+        let site = &mut Site::default();
+        if line.info.name != "warmup" {
+            return Some(self.value_of(line, site).expr);
+        }
+        let read = &mut |checker: &mut Self, tree: &tree::Expr| match &tree.kind {
+            ExprKind::Name(word) if word == "auto" && checker.symbols.find(word).is_none() => {
+                Some(None)
+            }
+            _ => Some(Some(checker.wanted(tree, line.info.wants, "warmup = 100").expr)),
+        };
+        let chosen =
+            self.at_site(line, line.info.reads, site, |checker| checker.chosen(line.value, read));
+        chosen.unwrap_or_else(|| Some(Typed::poison().expr))
     }
 
     fn set(
@@ -143,6 +155,20 @@ impl Checker<'_> {
                         .help(format!("{help}; leave it out")),
                 );
             }
+        }
+        if plan.precision.is_some()
+            && sheet.has("max_replications")
+            && plan.max_replications < plan.replications
+        {
+            let message = format!(
+                "`max_replications` is {}, but the run begins with {}",
+                plan.max_replications, plan.replications
+            );
+            self.warn(
+                Diagnostic::warning(message)
+                    .at(at("max_replications"))
+                    .help("raise it, or lower `replications`"),
+            );
         }
         let Some(length) = length else {
             if period.is_some() {

@@ -2,62 +2,15 @@
 
 use super::context::Reads;
 use super::names::Kind;
-use super::types::{PLAIN, Typed, describe, is_numeric, list_of, unify};
+use super::types::{PLAIN, Typed, describe, is_numeric};
 use super::{Checker, units};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{
-    Certainty, Detached, Dimension, EXIT, Expr, Input, LOST, ListOp, Read, Scratch, TimeUnit, Type,
-    lists,
-};
+use crate::model::{Certainty, Dimension, EXIT, Expr, FORK, Input, LOST, Read, TimeUnit, Type};
 use crate::syntax::tree::{self, DefinitionKind, ExprKind};
-use std::sync::Arc;
-
-const MOST_DEPTH: u32 = 2_500;
-const MOST_EXPANDED: u64 = 10_000_000;
-const MOST_STORED: usize = 60_000_000;
-
-/// What a short text could otherwise make without end.
-#[derive(Default)]
-pub(super) struct Budget {
-    /// Steps of distributions and routes written out.
-    expanded: u64,
-    /// Elements of constant lists.
-    stored: usize,
-    is_spent: bool,
-}
 
 impl Checker<'_> {
     pub(super) fn expr(&mut self, tree: &tree::Expr) -> Typed {
         self.descend(tree.span, |checker| checker.expr_itself(tree))
-    }
-
-    /// Goes one level deeper, within the limits.
-    pub(super) fn descend(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Typed) -> Typed {
-        self.budget.expanded += u64::from(!self.context.expanding.is_empty());
-        if self.context.depth > MOST_DEPTH
-            || self.budget.expanded > MOST_EXPANDED
-            || self.context.expanding.len() > 64
-        {
-            let error = Diagnostic::error(
-                "this is too large once its distributions are written out in full",
-            );
-            self.exceed(error.at(span).help(
-                "each mention is a copy: name a value once with `let`, and nest fewer of them",
-            ));
-        }
-        if self.budget.is_spent {
-            return Typed::poison();
-        }
-        self.context.depth += 1;
-        let typed = stacker::maybe_grow(256 << 10, 8 << 20, || work(self));
-        self.context.depth -= 1;
-        typed
-    }
-
-    fn exceed(&mut self, error: Diagnostic) {
-        if !std::mem::replace(&mut self.budget.is_spent, true) {
-            self.error(error);
-        }
     }
 
     fn expr_itself(&mut self, tree: &tree::Expr) -> Typed {
@@ -69,8 +22,9 @@ impl Checker<'_> {
                 None => {
                     let error = Diagnostic::error(format!("`{}` is no unit of time", word.text))
                         .at(word.span);
-                    let is_name =
-                        self.symbols.find(&word.text).is_some() || self.local(&word.text).is_some();
+                    let is_name = self.symbols.find(&word.text).is_some()
+                        || self.local(&word.text).is_some()
+                        || word.text == "pi";
                     self.error(error.help(if is_name {
                         format!("to multiply, write `{value} * {}`", word.text)
                     } else {
@@ -160,6 +114,11 @@ impl Checker<'_> {
                     if here.place < self.model.nodes { Type::Node } else { Type::Pool },
                 )
             }),
+            // As the records name the one class of a model without any, and the way into a fork.
+            "customer" if self.context.rows.is_some() && self.model.classes.is_empty() => {
+                Typed::value(0.0, Type::Class)
+            }
+            "fork" if self.context.rows == Some(false) => Typed::value(FORK, Type::Node),
             "customer" | "system" | "server" => {
                 let field = if word == "system" { "count" } else { "id" };
                 let error = Diagnostic::error(format!("`{word}` is no value by itself")).at(span);
@@ -247,73 +206,6 @@ impl Checker<'_> {
         typed
     }
 
-    /// The type that all of these share. `what` names them, in the plural.
-    pub(super) fn shared_type<'t>(
-        &mut self,
-        what: &str,
-        each: impl IntoIterator<Item = (&'t Type, Span)>,
-    ) -> Option<Type> {
-        let (mut shared, mut first) = (Type::Unknown, Span::default());
-        for (ty, span) in each {
-            let Some(next) = unify(&shared, ty) else {
-                let error = Diagnostic::error(format!("{what} must be of one kind"))
-                    .label(span, format!("this is {}", describe(ty)));
-                self.error(
-                    error
-                        .label(first, format!("this is {}", describe(&shared)))
-                        .help("change one to match the other"),
-                );
-                return None;
-            };
-            if next != shared {
-                (shared, first) = (next, span);
-            }
-        }
-        Some(shared)
-    }
-
-    fn list(&mut self, trees: &[tree::Expr], span: Span) -> Typed {
-        let elements: Vec<Typed> = trees.iter().map(|element| self.expr(element)).collect();
-        let ty = self.shared_type(
-            "the elements of a list",
-            elements.iter().zip(trees).map(|(typed, tree)| (&typed.ty, tree.span)),
-        );
-        let Some(ty) = ty.filter(|_| !elements.iter().any(Typed::is_poison)) else {
-            return Typed::poison();
-        };
-        let is_bare = elements.iter().any(|element| element.is_bare);
-        let elements = elements.into_iter().map(|element| element.expr).collect();
-        self.fold(Expr::List(ListOp::Make, elements, span), list_of(ty), span).bare_if(is_bare)
-    }
-
-    /// A list and the type of its elements. `user` names what wants it.
-    pub(super) fn any_list(&mut self, tree: &tree::Expr, user: &str) -> Option<(Typed, Type)> {
-        let list = self.expr(tree);
-        match &list.ty {
-            Type::List(element) => return Some((list.clone(), (**element).clone())),
-            Type::Unknown => {}
-            other => {
-                let error = Diagnostic::error(format!(
-                    "{user} needs a list, but this is {}",
-                    describe(other)
-                ));
-                self.error(
-                    error.at(tree.span).help("a list is written in square brackets: `[a, b, c]`"),
-                );
-            }
-        }
-        None
-    }
-
-    fn index(&mut self, list: &tree::Expr, place: &tree::Expr, span: Span) -> Typed {
-        let (list, place) = (self.any_list(list, "`[…]`"), self.number(place, "an index"));
-        let Some((list, element)) = list.filter(|_| !place.is_poison()) else {
-            return Typed::poison();
-        };
-        self.fold(Expr::List(ListOp::Index, vec![list.expr, place.expr], span), element, span)
-            .bare_if(list.is_bare)
-    }
-
     /// A number or a truth value. `user` names what wants it.
     pub(super) fn number(&mut self, tree: &tree::Expr, user: &str) -> Typed {
         let typed = self.expr(tree);
@@ -326,6 +218,15 @@ impl Checker<'_> {
         }
         let text = self.quote(span);
         let help = match typed.ty {
+            Type::Node | Type::Class if self.context.setting == "schedule" => {
+                "number the choices from 1, and index a list where one is wanted: `[a, b][NAME]`"
+                    .to_owned()
+            }
+            Type::List(_) if matches!(self.context.setting, "servers" | "arrival_rate") => {
+                format!(
+                    "for values that follow the clock, declare `schedule NAME {{ values = {text}, each = … }}`"
+                )
+            }
             Type::Node | Type::Pool => {
                 format!("to count those at it, write `{text}.count` or `{text}.busy`")
             }
@@ -344,62 +245,5 @@ impl Checker<'_> {
             .help(help),
         );
         Typed::poison()
-    }
-
-    /// A value that could never be right, unless a constant condition keeps it from being used.
-    pub(super) fn impossible(&mut self, error: Diagnostic) -> Typed {
-        if !self.context.is_dead {
-            self.error(error);
-        }
-        Typed::poison()
-    }
-
-    /// Evaluates a step that neither draws nor reads, if its operands are constant.
-    pub(super) fn fold(&mut self, expr: Expr, ty: Type, span: Span) -> Typed {
-        let mut is_constant = true;
-        expr.each_child(&mut |child| is_constant &= child.constant().is_some());
-        if !is_constant {
-            return Typed::new(expr, ty);
-        }
-        let mut world = Detached::new(&self.model.tables, |_| f64::NAN);
-        let (value, scratch) = (world.value(&expr), world.scratch);
-        match value.map(|value| self.keep(value, &ty, &scratch, span)) {
-            Ok(Some(value)) => Typed::value(value, ty),
-            Ok(None) if self.budget.is_spent => Typed::poison(),
-            Ok(None) => {
-                let error =
-                    Diagnostic::error(format!("`{}` is no number", self.quote(span))).at(span);
-                self.impossible(error.help(
-                    "look for 0 / 0, `inf - inf`, or a root or logarithm of a negative number",
-                ))
-            }
-            Err(error) => self.impossible(error),
-        }
-    }
-
-    /// Moves a new list from the scratch space to the tables. Its elements are there already.
-    fn keep(&mut self, value: f64, ty: &Type, scratch: &Scratch, span: Span) -> Option<f64> {
-        if !matches!(ty, Type::List(_)) || lists::table_index(value).is_some() {
-            return Some(value).filter(|value| !value.is_nan());
-        }
-        let elements = lists::get(value, &[], scratch);
-        self.budget.stored += elements.len();
-        if self.budget.stored > MOST_STORED {
-            let error =
-                Diagnostic::error("the model's lists come to more than 60 million elements");
-            self.exceed(error.at(span).help("make fewer or shorter lists"));
-        }
-        (!self.budget.is_spent && !elements.iter().any(|element| element.is_nan()))
-            .then(|| self.table(elements.into()))
-    }
-
-    pub(super) fn table(&mut self, elements: Arc<[f64]>) -> f64 {
-        self.model.tables.push(elements);
-        lists::table_handle(self.model.tables.len() - 1)
-    }
-
-    /// The elements of a constant list.
-    pub(super) fn elements(&self, list: &Expr) -> Option<Arc<[f64]>> {
-        self.model.tables.get(lists::table_index(list.constant()?)?).cloned()
     }
 }

@@ -4,7 +4,7 @@ use super::context::{Here, Reads};
 use super::names::Kind;
 use super::types::{PLAIN, Typed, describe};
 use super::unknown::did_you_mean;
-use super::{Checker, either};
+use super::{Checker, all_of};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Counter, Dimension, Expr, Field, HERE, Level, NodeFact, PlaceKind, Read, Type};
 use crate::syntax::tree::{self, Argument, DefinitionKind, ExprKind, Name};
@@ -237,9 +237,8 @@ impl Checker<'_> {
             "customer_class" | "type" => "class",
             other => other,
         };
-        let help = did_you_mean(habit, known.iter().copied()).unwrap_or_else(|| {
-            format!("it has {}{extra}", either(&known).replace(" or ", " and "))
-        });
+        let help = did_you_mean(habit, known.iter().copied())
+            .unwrap_or_else(|| format!("it has {}{extra}", all_of(&known)));
         let gap = if owner == "customer" { super::Gap::Part } else { super::Gap::None };
         self.lack(
             Diagnostic::error(format!("`{owner}` has no field `{name}`"))
@@ -270,7 +269,10 @@ impl Checker<'_> {
             "class" => (Reads::TRAITS, Read::CustomerClass, Type::Class),
             "entry_date" => (Reads::CUSTOMER, Read::EntryDate, time),
             "arrival_date" => (Reads::CUSTOMER, Read::ArrivalDate, time),
-            "row" => (Reads::CUSTOMER, Read::Row, PLAIN),
+            "row" => {
+                self.row_read = self.row_read.or((!self.context.is_dead).then_some(span));
+                (Reads::CUSTOMER, Read::Row, PLAIN)
+            }
             "visits" => return Some(self.visits(&[], span)),
             _ => {
                 let own = self
@@ -278,7 +280,8 @@ impl Checker<'_> {
                     .all
                     .iter()
                     .map(|symbol| &symbol.name.text)
-                    .filter(|name| self.attribute_named(name).is_some());
+                    .filter(|name| self.attribute_named(name).is_some())
+                    .take(30);
                 let known = CUSTOMER_FIELDS.into_iter().chain(own.map(String::as_str)).collect();
                 return self.no_field(
                     "customer",

@@ -28,6 +28,7 @@ impl Checker<'_> {
             Expr::Binary(op, pair) => match (op, pair[0].constant(), pair[1].constant()) {
                 (Binary::Add, Some(more), _) => self.lint_duration(&pair[1], shift + more),
                 (Binary::Add, _, Some(more)) => self.lint_duration(&pair[0], shift + more),
+                (Binary::Subtract, _, Some(less)) => self.lint_duration(&pair[0], shift - less),
                 (Binary::Multiply, Some(by), _) if by > 0.0 => {
                     self.lint_duration(&pair[1], shift / by)
                 }
@@ -151,6 +152,7 @@ impl Checker<'_> {
         let unused: Vec<usize> = (0..self.symbols.all.len())
             .filter(|&symbol| !self.symbols.all[symbol].is_used)
             .collect();
+        let (outputs, inputs) = (self.model.outputs.clone(), self.inputs.clone());
         // What only an unused function mentions is left alone: one warning is enough.
         for &symbol in &unused {
             if let Kind::Function(function) = self.symbols.all[symbol].kind {
@@ -162,13 +164,12 @@ impl Checker<'_> {
                     setting: "unused",
                     ..Context::new("a distribution", function.name.span, reads)
                 };
-                let (outputs, inputs) = (self.model.outputs.clone(), self.inputs.clone());
                 self.within(context, |checker| {
                     checker.body(symbol, vec![Typed::poison(); function.parameters.len()], false)
                 });
-                (self.model.outputs, self.inputs) = (outputs, inputs);
             }
         }
+        (self.model.outputs, self.inputs) = (outputs, inputs);
         for symbol in unused.into_iter().filter(|_| self.errors.is_empty()).collect::<Vec<_>>() {
             let symbol = &self.symbols.all[symbol];
             let keyword = symbol.keyword();
@@ -177,11 +178,24 @@ impl Checker<'_> {
                 && symbol.name.span.file == 0
                 && !matches!(keyword, "node" | "source" | "track" | "measure")
             {
-                let warning = Diagnostic::warning(format!(
-                    "nothing uses the {keyword} `{}`",
-                    symbol.name.text
-                ));
-                self.warn(warning.at(symbol.name.span).help("use it, or remove it"));
+                let name = &symbol.name.text;
+                let (message, help) = match keyword {
+                    "class" => (
+                        format!("no customer is ever of the class `{name}`"),
+                        format!(
+                            "give it arrivals, as in `arrival_rate for {name} = …`, or remove it"
+                        ),
+                    ),
+                    "pool" => (
+                        format!("nothing uses the pool `{name}`"),
+                        format!("write `uses = {name}` in a node, or remove it"),
+                    ),
+                    _ => (
+                        format!("nothing uses the {keyword} `{name}`"),
+                        "use it, or remove it".to_owned(),
+                    ),
+                };
+                self.warn(Diagnostic::warning(message).at(symbol.name.span).help(help));
             }
         }
     }

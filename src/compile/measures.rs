@@ -4,6 +4,7 @@ use super::Checker;
 use super::context::{Context, Reads};
 use super::names::Outline;
 use super::operators::comparison;
+use super::settings::Wants;
 use super::types::{Typed, describe, is_numeric};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Claim, Dimension, Expectation, Formula, Input, Measure, Stat, Track, Type};
@@ -61,8 +62,10 @@ impl Checker<'_> {
             let ItemKind::Expect { condition, within } = &item.kind else { continue };
             let span = condition.span.to(within.as_ref().unwrap_or(condition).span);
             let band = within.as_ref().map(|tree| {
-                let band = self.constant(tree, "`within`", super::settings::Wants::Length);
-                (band.unwrap_or(0.0), tree.span)
+                let context = Context::new("`within`", tree.span, Reads::NOTHING);
+                let band =
+                    self.within(context, |checker| checker.wanted(tree, Wants::Length, "")).0;
+                (band.expr.constant().unwrap_or(0.0), band.dimension(), tree.span)
             });
             let mut claims = Vec::new();
             self.within(Context::new("an `expect`", span, Reads::RESULTS), |checker| {
@@ -79,7 +82,12 @@ impl Checker<'_> {
         self.check_named_servers();
     }
 
-    fn claims(&mut self, tree: &tree::Expr, band: Option<(f64, Span)>, claims: &mut Vec<Claim>) {
+    fn claims(
+        &mut self,
+        tree: &tree::Expr,
+        band: Option<(f64, Dimension, Span)>,
+        claims: &mut Vec<Claim>,
+    ) {
         let (first, rest) = match &tree.kind {
             ExprKind::Group(inner) => return self.claims(inner, band, claims),
             ExprKind::Binary(Operator::And, left, right) => {
@@ -96,6 +104,12 @@ impl Checker<'_> {
                     ExprKind::Aggregate(_) => {
                         "an aggregate takes in all that follows it, so put it in brackets: `expect (mean of waiting_time) < 5`"
                     }
+                    ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Not(_) => {
+                        "compare it: a truth value as in `expect system.deadlocked == false`"
+                    }
+                    ExprKind::Binary(Operator::Or, ..) | ExprKind::Compare(..) => {
+                        "an interval cannot settle `or` or `!=`: say which side is expected, with `<` or `>`"
+                    }
                     _ => {
                         "write `A < B`, with `<`, `<=`, `>` or `>=`; or `A == B within D`; or `A == B`"
                     }
@@ -111,7 +125,10 @@ impl Checker<'_> {
             let dimension = self
                 .common_dimension((left.1, left.2), (right.1, right.2))
                 .unwrap_or(Dimension::PLAIN);
-            if let Some((_, span)) = band.filter(|_| *op != Comparison::Equal) {
+            if let Some((_, own, span)) = band {
+                self.common_dimension((own, span), (dimension, left.2));
+            }
+            if let Some((.., span)) = band.filter(|_| *op != Comparison::Equal) {
                 self.error(
                     Diagnostic::error("`within` goes only with `==`")
                         .at(span)

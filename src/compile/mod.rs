@@ -3,26 +3,34 @@
 //! `program` gathers the files. `names` declares everything, so that any name may be used before
 //! its declaration; a declaration is then resolved when it is first mentioned. `expression` and its
 //! neighbours check an expression against the `context` of its setting, and fold what is constant.
-//! `network` and `experiment` put the model together, and `lints`, `reach` and `traffic` look over
+//! `network` and `experiment` put the model together, and `lints`, `reach` and `loads` look over
 //! the whole. Checking goes on after a mistake, with a value that fits anywhere, so that all
 //! mistakes are reported in one go and none of them twice.
 
 mod aggregates;
 mod arguments;
 mod arrivals;
+mod assignments;
 mod averages;
 mod branches;
+mod budget;
 mod calls;
+mod constants;
 mod context;
 mod data;
+mod disciplines;
 mod draws;
 #[cfg(test)]
 mod editor_words;
+mod ending;
 mod experiment;
 mod expression;
+mod features;
 mod fields;
 pub(crate) mod functions;
 mod lints;
+mod lists;
+mod loads;
 mod measures;
 mod names;
 mod network;
@@ -38,12 +46,14 @@ mod routes;
 mod schedules;
 pub(crate) mod settings;
 mod sheet;
+mod slips;
 mod staffing;
 mod traffic;
 mod types;
 pub(crate) mod units;
 mod unknown;
 mod values;
+mod words;
 
 use crate::diagnostic::{Diagnostic, Failure, Span};
 use crate::model::{Model, WORDS};
@@ -82,6 +92,8 @@ pub(crate) struct Checked {
 }
 
 const MOST_DIAGNOSTICS: usize = 100;
+/// With repeats, as when many nodes mention one faulty distribution.
+const MOST_FAULTS: usize = 2_000;
 
 struct Checker<'p> {
     program: &'p Program,
@@ -89,7 +101,7 @@ struct Checker<'p> {
     model: Model,
     symbols: names::Symbols<'p>,
     context: context::Context,
-    budget: expression::Budget,
+    budget: budget::Budget,
     /// The places of `cycle`s in the node in hand, and in the network as a whole.
     cycles: [HashMap<(&'static str, Span, u64), u32>; 2],
     strings: HashMap<String, u32>,
@@ -98,6 +110,8 @@ struct Checker<'p> {
     excused: HashSet<u32>,
     /// Aggregates that read `waiting_time` without asking how the visit ended.
     blind_aggregates: Vec<(Span, bool)>,
+    /// The first place that reads `customer.row`.
+    row_read: Option<Span>,
     errors: Vec<(Diagnostic, Gap)>,
     /// Repeats and errors beyond the limit too.
     error_count: usize,
@@ -135,6 +149,7 @@ pub(crate) fn check(
             inputs: HashMap::new(),
             excused: HashSet::new(),
             blind_aggregates: Vec::new(),
+            row_read: None,
             errors: Vec::new(),
             error_count: 0,
             reported: HashSet::new(),
@@ -161,6 +176,9 @@ impl Checker<'_> {
         let has_end = self.build_plan(&outline);
         self.build_expectations(&outline);
         self.check_unused();
+        if self.budget.is_spent {
+            return;
+        }
         self.survey_features();
         if self.errors.iter().all(|error| error.1 == Gap::End) {
             self.look_over(has_end);
@@ -178,9 +196,12 @@ impl Checker<'_> {
 
     fn lack(&mut self, error: Diagnostic, gap: Gap) {
         self.error_count += 1;
-        if self.errors.len() < MOST_DIAGNOSTICS && self.is_news(&error) {
+        if !self.budget.is_spent && self.is_news(&error) {
             self.errors.push((error, gap));
         }
+        // Nobody reads on after so many, and looking for the nearest name of each is slow.
+        self.budget.is_spent |=
+            self.errors.len() >= MOST_DIAGNOSTICS || self.error_count >= MOST_FAULTS;
     }
 
     fn warn(&mut self, warning: Diagnostic) {
@@ -205,6 +226,11 @@ impl Checker<'_> {
         let line = words.join(" ");
         if text.len() <= 60 { line } else { "…".to_owned() }
     }
+}
+
+/// `a`, `b` and `c`.
+fn all_of<S: AsRef<str>>(words: impl IntoIterator<Item = S>) -> String {
+    either(words).replace("` or `", "` and `")
 }
 
 /// `a`, `b` or `c`.

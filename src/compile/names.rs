@@ -1,7 +1,7 @@
 //! The one namespace: every declaration found, and put where it belongs.
 
 use super::types::Typed;
-use super::{Checker, Gap, settings, units};
+use super::{Checker, settings, units};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Column, Metric, PlaceKind};
 use crate::syntax::RESERVED;
@@ -45,10 +45,12 @@ pub(super) struct Symbols<'p> {
     pub all: Vec<Symbol<'p>>,
     index: HashMap<&'p str, usize>,
     /// The first value of each attribute, in an order in which they can be drawn.
-    pub attributes: Vec<(u32, crate::model::Expr, Span)>,
+    pub attributes: Vec<(u32, std::sync::Arc<crate::model::Expr>, Span)>,
     pub class_priorities: Vec<f64>,
     /// The keys of the streams that belong to no node.
     pub streams: Vec<u64>,
+    /// Names given a value in the wrong place or way. That is an error, and using them is no other.
+    pub strays: std::collections::HashSet<&'p str>,
     /// The chain of declarations being resolved.
     pub resolving: Vec<usize>,
 }
@@ -111,7 +113,12 @@ impl<'p> Checker<'p> {
                 }
                 ItemKind::Expect { .. } => outline.expectations.push(item),
                 ItemKind::Block(block) => self.declare_block(item, block, &mut outline),
-                ItemKind::Setting(_) | ItemKind::Use { .. } => self.misplaced(item, None),
+                ItemKind::Setting(_) | ItemKind::Use { .. } => {
+                    if let ItemKind::Setting(setting) = &item.kind {
+                        self.symbols.strays.insert(&setting.name.text);
+                    }
+                    self.misplaced(item, None)
+                }
             }
         }
         self.model.attributes =
@@ -163,6 +170,16 @@ impl<'p> Checker<'p> {
     }
 
     fn declare_in_network(&mut self, item: &'p Item, outline: &mut Outline<'p>) {
+        let stray = match &item.kind {
+            ItemKind::Definition(tree::Definition { name, .. })
+            | ItemKind::Function(tree::Function { name, .. })
+            | ItemKind::Schedule(tree::Schedule { name, .. })
+            | ItemKind::Block(Block { kind: BlockKind::Class, name, .. }) => {
+                Some(name.text.as_str())
+            }
+            _ => None,
+        };
+        self.symbols.strays.extend(stray);
         let ItemKind::Block(block) = &item.kind else { return };
         match block.kind {
             BlockKind::Node | BlockKind::Source | BlockKind::Pool => {
@@ -198,7 +215,7 @@ impl<'p> Checker<'p> {
         };
         let hidden = match &kind {
             _ if units::constant(text).is_some() => {
-                Some(format!("the unit of time; write `1 {text}` for that"))
+                Some(format!("the unit of time, which is still there as `1 {text}`"))
             }
             Kind::Class(_) if is_field(PlaceKind::Node) || is_field(PlaceKind::System) => {
                 Some(format!("the field in `NODE.{text}`"))
@@ -249,6 +266,12 @@ impl<'p> Checker<'p> {
             _ => "",
         };
         let span = setting.value.span;
+        if let Some(extra) = setting.owner.as_ref().or(setting.class.as_ref()) {
+            let error = Diagnostic::error("`time_unit` is the same for the whole model");
+            self.error(
+                error.at(extra.span).help(format!("write `time_unit = {}`", self.quote(span))),
+            );
+        }
         match (units::unit(word), self.model.time_unit, *earlier) {
             (None, ..) => {
                 let help = if word.is_empty() {
@@ -292,6 +315,16 @@ impl<'p> Checker<'p> {
                 (block.kind.keyword(), block.name.span, settings::home_of(block.kind))
             }
         };
+        if let (
+            ItemKind::Block(Block { kind: BlockKind::Class, name, .. }),
+            Some(BlockKind::Node | BlockKind::Source),
+        ) = (&item.kind, outer)
+        {
+            let help =
+                format!("write `class = {0}` here, and declare `class {0}` at the top", name.text);
+            return self
+                .error(Diagnostic::error("`=` is missing after `class`").at(span).help(help));
+        }
         let place = outer.map_or("at the top of the file".to_owned(), |outer| {
             format!("inside `{}`", outer.keyword())
         });
@@ -303,9 +336,6 @@ impl<'p> Checker<'p> {
             Some(_) => "put it inside a `node`",
             None => "move it to the top of the file, outside any `{ }`; is a `}` missing above?",
         };
-        self.lack(
-            Diagnostic::error(format!("`{word}` cannot stand {place}")).at(span).help(help),
-            Gap::None,
-        );
+        self.error(Diagnostic::error(format!("`{word}` cannot stand {place}")).at(span).help(help));
     }
 }

@@ -1,18 +1,15 @@
 //! The places of the network, laid out and built.
 
-use super::context::{Context, Here, Reads};
+use super::budget::Cost;
+use super::context::{Here, Reads};
 use super::names::{Kind, Outline};
 use super::settings::Wants;
 use super::sheet::Site;
-use super::types::{describe, unify};
-use super::unknown::did_you_mean;
-use super::values::make_setting;
+
 use super::{Checker, Gap};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{
-    Assignment, Expr, Place, PlaceKind, Read, Routine, Spec, Target, Type, key_of, short,
-};
-use crate::syntax::tree::{Block, BlockKind, DefinitionKind, ItemKind, Name};
+use crate::model::{Place, PlaceKind, Routine, Spec, key_of, short};
+use crate::syntax::tree::{Block, BlockKind, Item, ItemKind};
 use std::sync::Arc;
 
 const MOST_NODES: usize = 100_000;
@@ -137,7 +134,10 @@ impl<'p> Checker<'p> {
             let expr = self.value_of(line, &mut Site::default()).expr;
             self.model.capacity = Some(self.global_setting("capacity", "", expr, line.value.span));
         }
-        if self.model.nodes == 0 {
+        let is_node = |item: &Item| matches!(&item.kind, ItemKind::Block(block) if block.kind == BlockKind::Node);
+        if self.model.nodes == 0
+            && !outline.network.is_some_and(|network| network.items.iter().any(is_node))
+        {
             let error = Diagnostic::error(if outline.network.is_some() {
                 "the network has no nodes"
             } else {
@@ -190,6 +190,11 @@ impl<'p> Checker<'p> {
         let (sheet, errors) = (self.sheet(block), self.error_count);
         let mut shared: Option<Arc<Spec>> = None;
         for (place, index) in members.zip(1..) {
+            let rules = if shared.is_some() { 0 } else { self.model.classes.len().max(1) };
+            if self.pay(Cost::Rules, rules, block.name.span).is_none() {
+                break;
+            }
+            self.budget.is_copying = index > 1;
             let spec = shared.clone().unwrap_or_else(|| {
                 let here = (block.kind != BlockKind::Source)
                     .then_some(Here { place, index: block.argument.as_ref().map(|_| index) });
@@ -211,115 +216,6 @@ impl<'p> Checker<'p> {
             });
             self.model.places[place as usize].spec = spec;
         }
-    }
-
-    /// The lines of an `on …` or `every` block, which `name` names.
-    pub(super) fn assignments(
-        &mut self,
-        block: &Block,
-        name: &'static str,
-        reads: Reads,
-        site: &mut Site,
-    ) -> Vec<Assignment> {
-        let mut assignments: Vec<Assignment> = Vec::new();
-        for item in &block.items {
-            let ItemKind::Setting(line) = &item.kind else {
-                self.misplaced(item, Some(block.kind));
-                continue;
-            };
-            let context = Context {
-                setting: name,
-                here: site.here,
-                ..Context::new(format!("`{name}`"), line.name.span, reads)
-            };
-            let ((target, value), context) = self.within(context, |checker| {
-                (
-                    checker.target(line.owner.as_ref(), &line.name, line.class.as_ref()),
-                    checker.number(&line.value, "an assignment"),
-                )
-            });
-            site.is_personal |= context.is_personal;
-            let Some((target, ty)) = target else { continue };
-            if unify(&ty, &value.ty).is_none_or(|both| ty == Type::Truth && both != Type::Truth) {
-                let error = Diagnostic::error(format!(
-                    "`{}` is {}, but this is {}",
-                    line.name.text,
-                    describe(&ty),
-                    describe(&value.ty)
-                ));
-                self.error(
-                    error
-                        .at(line.value.span)
-                        .help("assign a value of the kind that it was declared with"),
-                );
-            }
-            // Streams go by names, so a second assignment to one name needs a number as well.
-            let key = format!(
-                "{}/{}/{}",
-                line.name.text,
-                assignments.iter().filter(|earlier| earlier.target == target).count(),
-                self.model.routines.len()
-            );
-            let value =
-                make_setting(name, &key, Arc::new(value.expr), line.value.span, &mut site.streams);
-            assignments.push(Assignment { target, value });
-        }
-        assignments
-    }
-
-    fn target(
-        &mut self,
-        owner: Option<&Name>,
-        name: &Name,
-        class: Option<&Name>,
-    ) -> Option<(Target, Type)> {
-        if let Some(class) = class {
-            self.error(
-                Diagnostic::error("an assignment takes no `for`")
-                    .at(class.span)
-                    .help("choose with `if customer.class == … then … else …`"),
-            );
-        }
-        let is_target = |symbol: &super::names::Symbol| matches!(symbol.kind, Kind::Definition(d, _) if matches!(d.kind, DefinitionKind::Var | DefinitionKind::Attribute));
-        let symbol = self.symbols.find(&name.text);
-        let typed = symbol
-            .filter(|&symbol| is_target(&self.symbols.all[symbol]))
-            .map(|symbol| self.resolve(symbol, name.span));
-        match (typed.as_ref().map(|typed| &typed.expr), owner.map(|owner| owner.text.as_str())) {
-            (Some(Expr::Read(Read::Variable(slot))), None) => {
-                return Some((Target::Variable(*slot), typed?.ty));
-            }
-            (Some(Expr::Read(Read::Attribute(slot))), None | Some("customer")) => {
-                return self
-                    .may_read(Reads::TRAITS, name.span)
-                    .then_some((Target::Attribute(*slot), typed?.ty));
-            }
-            _ => {}
-        }
-        let targets = self
-            .symbols
-            .all
-            .iter()
-            .filter(|symbol| is_target(symbol))
-            .map(|symbol| symbol.name.text.as_str());
-        let help = did_you_mean(&name.text, targets.filter(|target| *target != name.text))
-            .unwrap_or_else(|| match (owner, name.text.as_str()) {
-                (Some(_), "class") => "to change a class, set `become`".to_owned(),
-                (Some(owner), text) if owner.text == "customer" => {
-                    format!("declare it at the top: `attribute {text} = 0`")
-                }
-                (_, text) => {
-                    format!("declare it at the top, `var {text} = 0`, and let settings read it")
-                }
-            });
-        let error = Diagnostic::error(format!(
-            "`{}` is no variable or attribute, and cannot be assigned",
-            name.text
-        ));
-        self.lack(
-            error.at(name.span).help(help),
-            if symbol.is_some() { Gap::None } else { Gap::Part },
-        );
-        None
+        self.budget.is_copying = false;
     }
 }

@@ -1,14 +1,16 @@
 //! The settings of one node, pool or source in, its `Spec` out.
 
 use super::arguments::parameters;
+use super::budget::Cost;
 use super::context::Reads;
 use super::settings::Wants;
 use super::sheet::{Line, Sheet, Site};
 use super::values::make_setting;
 use super::{Checker, Gap};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Batch, Discipline, Expr, Recovery, Rules, Setting, Spec, short};
-use crate::syntax::tree::{self, Block, BlockKind, ExprKind, Name};
+use crate::model::{Batch, Expr, Rules, Setting, Spec, short};
+use crate::syntax::tree::{self, Block, BlockKind, ExprKind};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 fn slot<'r>(rules: &'r mut Rules, name: &str) -> Option<&'r mut Option<Setting>> {
@@ -46,20 +48,13 @@ pub(super) fn is_default(name: &str, expr: &Expr) -> bool {
 }
 
 /// The classes that a line applies to: its own, or all that have no line of their own.
-pub(super) fn classes_of<'s>(
-    line: Line<'s>,
-    sheet: &'s Sheet,
-    classes: usize,
-) -> impl Iterator<Item = usize> + 's {
-    let has_own = move |class: usize| {
-        sheet
-            .lines
-            .iter()
-            .any(|other| other.info.name == line.info.name && other.class == Some(class as u16))
-    };
-    (0..classes).filter(move |&class| {
-        line.class.map_or_else(|| !has_own(class), |own| usize::from(own) == class)
-    })
+pub(super) fn classes_of(line: Line, sheet: &Sheet, classes: usize) -> Vec<usize> {
+    if let Some(own) = line.class {
+        return vec![usize::from(own)];
+    }
+    let rivals = sheet.lines.iter().filter(|other| other.info.name == line.info.name);
+    let taken: HashSet<usize> = rivals.filter_map(|other| other.class.map(usize::from)).collect();
+    (0..classes).filter(|class| !taken.contains(class)).collect()
 }
 
 impl Checker<'_> {
@@ -72,9 +67,21 @@ impl Checker<'_> {
                 .map(|class| Rules { class_priority: priority(class), ..Rules::default() })
                 .collect();
         }
+        self.pay(Cost::Effort, sheet.lines.len().pow(2), block.name.span);
         for &line in &sheet.lines {
             match line.info.name {
-                "discipline" => self.discipline(line, sheet, &mut spec, site),
+                "discipline" => {
+                    let chosen = self.at_site(line, Reads::NOTHING, site, |checker| {
+                        checker.chosen(line.value, &mut |checker, tree| {
+                            checker.discipline(tree, line.info.words)
+                        })
+                    });
+                    let (discipline, rank) = chosen.unwrap_or_default();
+                    spec.discipline = discipline;
+                    if let Some(rank) = rank {
+                        self.set_for_classes(line, rank, sheet, &mut spec, site);
+                    }
+                }
                 "preempt" => spec.preempt = self.recovery(line, site),
                 "uses" | "holds" | "releases" => self.pools(line, sheet, &mut spec, site),
                 "waiting_room" => {
@@ -134,8 +141,14 @@ impl Checker<'_> {
         spec: &mut Spec,
         site: &mut Site,
     ) {
+        let copies = if line.class.is_some() { 1 } else { spec.rules.len() };
+        if self.pay_for_copies(&expr, copies, line.span).is_none() {
+            return;
+        }
         let (name, expr) = (line.info.name, Arc::new(expr));
-        for class in classes_of(line, sheet, spec.rules.len()).filter(|_| !is_default(name, &expr))
+        for class in classes_of(line, sheet, spec.rules.len())
+            .into_iter()
+            .filter(|_| !is_default(name, &expr))
         {
             let setting = make_setting(
                 name,
@@ -150,104 +163,11 @@ impl Checker<'_> {
         }
     }
 
-    /// The word of a setting that takes no arguments.
-    pub(super) fn plain_word(&mut self, line: Line, site: &mut Site) -> Option<&'static str> {
-        let what = format!("`{}`", line.info.name);
-        let (word, arguments) = self.at_site(line, Reads::NOTHING, site, |checker| {
-            checker.word(line.value, &what, line.info.words)
-        })?;
-        if let Some(first) = arguments.first() {
-            self.error(
-                Diagnostic::error(format!("`{word}` takes no arguments"))
-                    .at(first.value.span)
-                    .help(format!("write `{word}` alone")),
-            );
-        }
-        Some(word)
-    }
-
-    pub(super) fn recovery(&mut self, line: Line, site: &mut Site) -> Option<Recovery> {
-        match self.plain_word(line, site)? {
-            "resume" => Some(Recovery::Resume),
-            "restart" => Some(Recovery::Restart),
-            "resample" => Some(Recovery::Resample),
-            "reroute" => Some(Recovery::Reroute),
-            _ => None,
-        }
-    }
-
-    fn discipline(&mut self, line: Line, sheet: &Sheet, spec: &mut Spec, site: &mut Site) {
-        let Some((word, arguments)) = self.at_site(line, Reads::NOTHING, site, |checker| {
-            checker.word(line.value, "`discipline`", line.info.words)
-        }) else {
-            return;
-        };
-        let form = match word {
-            "lowest" => parameters("value"),
-            "round_robin" => parameters("quantum:, overhead:?"),
-            "sharing" => parameters("limit:?, weight:?"),
-            _ => Vec::new(),
-        };
-        let name = Name { text: word.to_owned(), span: line.value.span };
-        let Some((_, given)) = self.match_arguments(&name, &[form], arguments, line.value.span)
-        else {
-            return;
-        };
-        let mut argument = |place: usize, what: &str, wants: Wants, reads: Reads| {
-            let tree = (*given.get(place)?)?;
-            Some(self.at_site(line, reads, site, |checker| {
-                checker.context.what = format!("`{what}`");
-                checker.wanted(tree, wants, "").expr
-            }))
-        };
-        let or = |expr: Option<Expr>, default: f64| {
-            expr.and_then(|expr| expr.constant()).unwrap_or(default)
-        };
-        let (discipline, rank) = match word {
-            "lifo" => (Discipline::Lifo, None),
-            "siro" => (Discipline::Siro, None),
-            "sjf" => (Discipline::Sjf, None),
-            "srpt" => (Discipline::Srpt, None),
-            "lowest" => (Discipline::Lowest, argument(0, "lowest", Wants::Number, Reads::VISIT)),
-            "round_robin" => {
-                let quantum = or(argument(0, "quantum", Wants::Span, Reads::NOTHING), 1.0);
-                (
-                    Discipline::RoundRobin {
-                        quantum,
-                        overhead: or(argument(1, "overhead", Wants::Duration, Reads::NOTHING), 0.0),
-                    },
-                    None,
-                )
-            }
-            "sharing" => {
-                let limit = argument(0, "limit", Wants::Count, Reads::NOTHING);
-                let weight = argument(1, "weight", Wants::Number, Reads::VISIT);
-                (
-                    Discipline::Sharing {
-                        limit: or(limit, f64::INFINITY),
-                        is_weighted: weight.is_some(),
-                    },
-                    weight,
-                )
-            }
-            _ => (Discipline::Fifo, None),
-        };
-        if matches!(discipline, Discipline::Sharing { limit: 0.0, .. }) {
-            self.error(
-                Diagnostic::error("with a `limit` of 0, nobody could share")
-                    .at(line.value.span)
-                    .help("make it 1 or more"),
-            );
-        }
-        spec.discipline = discipline;
-        if let Some(rank) = rank {
-            self.set_for_classes(line, rank, sheet, spec, site);
-        }
-    }
-
     fn pools(&mut self, line: Line, sheet: &Sheet, spec: &mut Spec, site: &mut Site) {
         let (pools, is_first_free) = self
-            .at_site(line, Reads::NOTHING, site, |checker| checker.pool_list(line.value, line))
+            .at_site(line, Reads::NOTHING, site, |checker| {
+                checker.chosen(line.value, &mut |checker, tree| checker.pool_list(tree, line))
+            })
             .unwrap_or_default();
         for class in classes_of(line, sheet, spec.rules.len()) {
             let rules = &mut spec.rules[class];
@@ -262,12 +182,6 @@ impl Checker<'_> {
     /// The pools, and whether the first that is free will do.
     fn pool_list(&mut self, tree: &tree::Expr, line: Line) -> Option<(Vec<u32>, bool)> {
         let (list, is_first_free) = match &tree.kind {
-            ExprKind::Group(inner) => return self.pool_list(inner, line),
-            ExprKind::If(..) | ExprKind::When(_) => {
-                let tree =
-                    self.chosen(tree, |checker, other| _ = checker.pool_list(other, line))?;
-                return self.pool_list(tree, line);
-            }
             ExprKind::Call(name, arguments)
                 if name.text == "first_free" && self.own_function("first_free").is_none() =>
             {
@@ -291,8 +205,15 @@ impl Checker<'_> {
             self.wanted(list, Wants::Pools, &format!("{} = {}", line.info.name, line.info.example));
         let pools: Vec<u32> = match typed.ty {
             crate::model::Type::Pool => vec![typed.expr.constant()? as u32],
-            _ => self.elements(&typed.expr)?.iter().map(|&pool| pool as u32).collect(),
+            _ => self
+                .every_element(&typed.expr, list.span)?
+                .iter()
+                .map(|&pool| pool as u32)
+                .collect(),
         };
+        // Each class has a copy, and each pool in it is compared with the others.
+        let copies = if line.class.is_some() { 1 } else { self.model.classes.len().max(1) };
+        self.pay(Cost::Effort, (pools.len() * pools.len()).saturating_mul(copies), list.span)?;
         Some((pools.clone(), is_first_free && !pools.is_empty()))
     }
 

@@ -248,15 +248,25 @@ impl Checker<'_> {
         if a.is_poison() || b.is_poison() {
             return Typed::poison();
         }
+        if is_equality && b.ty == Type::Node && self.array_named(left.1).is_some() {
+            return self.compare_two(op, right, left, span);
+        }
         if let (true, Type::Node, Some(members)) = (is_equality, &a.ty, self.array_named(right.1)) {
             // A node equals an array that it is a member of: it lies within half its length of its middle.
             let (first, last) = (f64::from(members.start), f64::from(members.end) - 1.0);
-            let distance = Expr::Unary(
-                Unary::Abs,
-                Box::new(pair(Binary::Subtract, left.0.expr, Expr::Const(first.midpoint(last)))),
+            let apart = self.fold(
+                pair(Binary::Subtract, left.0.expr, Expr::Const(first.midpoint(last))),
+                PLAIN,
+                span,
             );
+            let distance =
+                self.fold(Expr::Unary(Unary::Abs, Box::new(apart.expr)), PLAIN, span).expr;
             let op = if op == Comparison::Equal { Binary::AtMost } else { Binary::Greater };
-            return Typed::new(pair(op, distance, Expr::Const((last - first) / 2.0)), Type::Truth);
+            return self.fold(
+                pair(op, distance, Expr::Const((last - first) / 2.0)),
+                Type::Truth,
+                span,
+            );
         }
         if is_numeric(&a.ty) && is_numeric(&b.ty) {
             if self
@@ -281,6 +291,9 @@ impl Checker<'_> {
                 }
                 (Type::Node, Type::Number(_)) => {
                     format!("to count those at it, write `{}.count`", self.quote(left.1.span))
+                }
+                (_, Type::List(_)) if is_equality => {
+                    "compare with each element, and join those with `or`".to_owned()
                 }
                 (Type::Text, _) => "put the word in quotes".to_owned(),
                 _ => "only numbers have an order, and `==` needs two single values of one kind"

@@ -100,12 +100,12 @@ impl Checker<'_> {
         }
         for (name, partner) in NEEDED {
             let lacks = |line: &&super::sheet::Line| match *name {
-                "change_after" => {
-                    super::nodes::classes_of(**line, sheet, spec.rules.len()).any(|class| {
+                "change_after" => super::nodes::classes_of(**line, sheet, spec.rules.len())
+                    .into_iter()
+                    .any(|class| {
                         spec.rules[class].change_after.is_some()
                             && spec.rules[class].change_to.is_none()
-                    })
-                }
+                    }),
                 _ => !sheet.has(partner),
             };
             if let Some(line) =

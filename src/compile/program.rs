@@ -3,7 +3,7 @@
 use crate::diagnostic::{Diagnostic, Failure, Sources, Span};
 use crate::input::{self, Loader, Request};
 use crate::syntax::{self, tree::Item, tree::ItemKind};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -20,6 +20,10 @@ pub(crate) struct Program {
     pub items: Vec<Item>,
     /// Of each source, for finding the files that it names.
     paths: Vec<PathBuf>,
+    /// The same paths, for telling whether a file is among them.
+    tidied: HashSet<PathBuf>,
+    /// Of all the sources together.
+    bytes: usize,
     loader: Arc<dyn Loader + Send + Sync>,
     files: Mutex<BTreeMap<PathBuf, Arc<[u8]>>>,
     /// By the bits of the time unit too, so that the points of a sweep share one copy of each.
@@ -65,6 +69,8 @@ impl Program {
             sources: Sources::default(),
             items: Vec::new(),
             paths: Vec::new(),
+            tidied: HashSet::new(),
+            bytes: 0,
             loader,
             files,
             columns,
@@ -137,14 +143,14 @@ impl Program {
         users: &mut Vec<PathBuf>,
         errors: &mut Vec<Diagnostic>,
     ) {
-        let earlier: usize =
-            (0..).map_while(|file| self.sources.get(file)).map(|source| source.text.len()).sum();
-        if earlier + text.len() > MOST_TEXT {
+        self.bytes += text.len();
+        if self.bytes > MOST_TEXT {
             self.paths.extend(self.paths.is_empty().then(|| path.to_owned()));
             return errors.push(too_much_text());
         }
         let file = self.sources.add(&path.display().to_string(), text);
         self.paths.push(path.to_owned());
+        self.tidied.insert(tidy(path));
         users.push(tidy(path));
         for item in syntax::parse_items(text, file)
             .map_err(|found| errors.extend(found))
@@ -167,6 +173,9 @@ impl Program {
         users: &mut Vec<PathBuf>,
         errors: &mut Vec<Diagnostic>,
     ) {
+        if self.bytes > MOST_TEXT || errors.len() >= super::MOST_DIAGNOSTICS {
+            return;
+        }
         let tidied = tidy(&path);
         if users.contains(&tidied) {
             let error = Diagnostic::error(format!("`{}` uses itself", tidied.display())).at(span);
@@ -176,7 +185,7 @@ impl Program {
                 Diagnostic::error(format!("files use each other more than {MOST_DEPTH} deep"))
                     .at(span);
             errors.push(error.help("let the main file `use` each of them"));
-        } else if !self.paths.iter().any(|earlier| tidy(earlier) == tidied) {
+        } else if !self.tidied.contains(&tidied) {
             match self.read_text(&path) {
                 Ok(text) => self.add(&path, &text, users, errors),
                 Err(error) => errors.push(error.at(span)),

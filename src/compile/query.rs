@@ -34,6 +34,7 @@ impl Checker<'_> {
             QueryKind::Record => self.row_context(false, tree.span),
         };
         self.reported.clear();
+        (self.budget, self.error_count) = Default::default();
         let typed = self.within(context, |checker| checker.expr(&tree)).0;
         self.check_named_servers();
         if self.errors.is_empty()

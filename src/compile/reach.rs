@@ -1,11 +1,9 @@
-//! The model as a whole: which features it has, who can get where, and whether its run can end.
+//! Who can get where in the network, and the warnings that follow from that.
 
+use super::features::specs;
 use super::{Checker, Gap};
 use crate::diagnostic::Diagnostic;
-use crate::model::{
-    EXIT, Expr, Field, LOST, ListOp, Model, NodeFact, PlaceKind, Read, Recovery, Setting, Spec,
-    Staffing, Timing, lists,
-};
+use crate::model::{EXIT, Expr, LOST, ListOp, Model, Setting, Spec, Timing, lists};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -51,7 +49,7 @@ pub(super) fn sources<'e>(
     }
 }
 
-/// Places, and then a vertex for each list, so that a list which many nodes use is followed once.
+/// Places, and then a vertex for each list and each spec, so that what many share is followed once.
 struct Graph {
     edges: Vec<Vec<u32>>,
     lists: HashMap<(usize, u32), u32>,
@@ -99,9 +97,10 @@ impl Graph {
             exit: places,
             lost: places + 1,
         };
-        for (index, place) in model.places.iter().enumerate() {
+        let mut index = 0;
+        for members in model.places.chunk_by(|a, b| Arc::ptr_eq(&a.spec, &b.spec)) {
             let mut edges = Vec::new();
-            for rules in &place.spec.rules {
+            for rules in &members[0].spec.rules {
                 let ways = [
                     &rules.next,
                     &rules.route,
@@ -113,7 +112,12 @@ impl Graph {
                 edges.extend(ways.into_iter().flatten().flat_map(|way| graph.targets(way, model)));
                 edges.extend((rules.next.is_none() || rules.route.is_some()).then_some(graph.exit));
             }
-            graph.edges[index] = edges;
+            edges.sort_unstable();
+            edges.dedup();
+            graph.edges.push(edges);
+            let shared = graph.edges.len() as u32 - 1;
+            graph.edges[index..index + members.len()].fill(vec![shared]);
+            index += members.len();
         }
         graph
     }
@@ -143,65 +147,14 @@ impl Graph {
     }
 }
 
-/// Each spec once, however many members of an array share it.
-fn specs(model: &Model) -> impl Iterator<Item = &Spec> {
-    model.places.chunk_by(|a, b| Arc::ptr_eq(&a.spec, &b.spec)).map(|members| &*members[0].spec)
+fn has_unrouted_arrivals(spec: &Spec) -> bool {
+    spec.arrivals.iter().any(|arrival| match arrival.class {
+        Some(class) => spec.rules[usize::from(class)].route.is_none(),
+        None => spec.any_class(|rules| rules.route.is_none()),
+    })
 }
 
 impl Checker<'_> {
-    pub(super) fn survey_features(&mut self) {
-        let model = &self.model;
-        let mut features = model.features;
-        let globals = model.variables.iter().map(|variable| &variable.first).chain(&model.capacity);
-        let routines = model
-            .routines
-            .iter()
-            .flat_map(|routine| &routine.assignments)
-            .map(|assignment| &assignment.value);
-        for setting in specs(model).flat_map(Spec::settings).chain(globals).chain(routines) {
-            features.draws |= matches!(setting.name, "arrival_rate" | "baulk");
-            features.routes |= setting.name == "route";
-            features.follows_clock |= setting.name == "arrival_times";
-            setting.expr.walk(&mut |expr| {
-                features.draws |= expr.is_chance();
-                match expr {
-                    Expr::List(ListOp::Fork, ..) => features.forks = true,
-                    Expr::Read(Read::Visits(_)) | Expr::OfNode(_, NodeFact::Visits, _) => {
-                        features.counts_visits = true
-                    }
-                    Expr::Read(Read::Row) => features.reads_row = true,
-                    Expr::Read(Read::Schedule(_)) => features.follows_clock = true,
-                    // The time since a customer came is the same at any hour.
-                    Expr::Time => {
-                        features.follows_clock |= !setting
-                            .expr
-                            .any(|e| matches!(e, Expr::Read(Read::ArrivalDate | Read::EntryDate)))
-                    }
-                    _ => {}
-                }
-            });
-        }
-        let has_feeders =
-            features.forks || model.places.iter().any(|place| place.kind == PlaceKind::Source);
-        for spec in specs(model) {
-            features.holds |= spec.any_class(|rules| !rules.holds.is_empty());
-            features.waiting_rooms |= spec.waiting_room.is_some();
-            features.draws |= spec.discipline == crate::model::Discipline::Siro;
-            features.follows_clock |=
-                matches!(spec.staffing, Staffing::Shifts(_) | Staffing::Slots { .. });
-            features.can_lose |= spec.any_class(|rules| {
-                rules.baulk.is_some() || rules.patience.is_some() || rules.timeout.is_some()
-            }) || [spec.preempt, spec.shift_end]
-                .contains(&Some(Recovery::Reroute))
-                || spec.waiting_room.is_some()
-                    && (has_feeders
-                        || !spec.arrivals.is_empty()
-                        || spec.any_class(|rules| rules.overflow_to.is_some()));
-        }
-        features.can_lose |= model.capacity.is_some();
-        self.model.features = features;
-    }
-
     /// For a model whose every part is sound.
     pub(super) fn look_over(&mut self, has_end: bool) {
         let model = &self.model;
@@ -257,6 +210,36 @@ impl Checker<'_> {
                 warnings.push(warning.help(format!("add `holds = {pool}` where it is taken; what `uses` takes is given back by itself")));
             }
         }
+        let go_by_next = entries().filter(|&place| has_unrouted_arrivals(&model.place(place).spec));
+        let by_next = graph.reached_from(go_by_next.chain(self.excused.iter().copied()));
+        let is_routed = |&node: &u32| reached[node as usize] && !by_next[node as usize];
+        for place in (0..model.nodes).filter(is_routed).map(|node| model.place(node)) {
+            if let Some(next) = place.spec.rules.iter().find_map(|rules| rules.next.as_ref())
+                && place.array.is_none()
+            {
+                let message = format!(
+                    "`next` has no effect at `{}`: everyone who comes has a `route`",
+                    place.name
+                );
+                warnings.push(
+                    Diagnostic::warning(message)
+                        .at(next.span)
+                        .help("leave it out, and name every step in the route"),
+                );
+            }
+        }
+        let has_rows = specs(model)
+            .flat_map(|spec| &spec.arrivals)
+            .any(|arrival| arrival.timing == Timing::Dates);
+        if let Some(span) = self.row_read.filter(|_| !has_rows) {
+            let error = Diagnostic::error(
+                "`customer.row` is a place in `arrival_times`, and the model has none",
+            );
+            self.lack(
+                error.at(span).help("to take the values of a list in turn, write `cycle(list)`"),
+                Gap::Part,
+            );
+        }
         self.model.features.can_deadlock = can_deadlock;
         self.model.features.can_lose |= reached[graph.lost as usize];
         warnings.into_iter().for_each(|warning| self.warn(warning));
@@ -265,84 +248,5 @@ impl Checker<'_> {
         if has_end {
             self.check_end(can_complete);
         }
-    }
-
-    fn check_end(&mut self, can_complete: bool) {
-        let (model, plan) = (&self.model, &self.model.plan);
-        let features = model.features;
-        let endless = specs(model)
-            .flat_map(|spec| &spec.arrivals)
-            .find(|arrival| is_endless(arrival.timing, &arrival.setting.expr, model));
-        let is_closed = !can_complete
-            && !features.can_lose
-            && !features.can_deadlock
-            && specs(model).any(|spec| !spec.arrivals.is_empty());
-        let awaits_deadlock = plan.stop_when.as_ref().is_some_and(|stop| {
-            matches!(*stop.expr, Expr::Read(Read::State { field: Field::Deadlocked, .. }))
-        });
-        let is_open = plan.until.is_infinite()
-            && (plan.stop_when.is_none() || awaits_deadlock && !features.can_deadlock);
-        let error = |message: &str, help: &str| {
-            Diagnostic::error(format!("the run would never end: {message}"))
-                .at(plan.span)
-                .help(help)
-        };
-        let error = match endless {
-            _ if plan.auto_warmup && features.follows_clock => {
-                let error = Diagnostic::error("`warmup = auto` looks for a steady state, and this model varies with the clock").at(plan.span);
-                error.help("warm up for whole cycles instead, as in `warmup = 1 week`")
-            }
-            Some(_) if is_open && awaits_deadlock && plan.customers.is_none() => {
-                error("this network cannot deadlock", "add `until`, or a `waiting_room` on a loop")
-            }
-            Some(arrival) if is_open && plan.customers.is_none() => error(
-                "`until` is `inf`, and arrivals go on",
-                "give `until` a time, or add `customers` or `stop_when`",
-            )
-            .label(arrival.setting.span, "these go on"),
-            _ if is_open && (is_closed || !can_complete && endless.is_some()) => {
-                error("no customer can reach `exit`", "give `until` a time, or add `stop_when`")
-            }
-            _ if plan.cooldown.is_infinite() && plan.until.is_finite() && is_closed => {
-                error("`cooldown` is `inf`, and no customer can leave", "give `cooldown` a length")
-            }
-            _ => return,
-        };
-        self.lack(error, Gap::End);
-    }
-}
-
-fn is_endless(timing: Timing, expr: &Expr, model: &Model) -> bool {
-    match (timing, expr) {
-        (Timing::Rate, Expr::Const(rate)) => *rate > 0.0,
-        (Timing::Rate, Expr::Read(Read::Schedule(schedule))) => {
-            model.schedules[*schedule as usize].most_from(f64::MAX) > 0.0
-        }
-        (Timing::Rate, _) => expr.reads_time(),
-        (Timing::Gaps, _) => {
-            let mut may_end =
-                expr.any(|e| matches!(e, Expr::Time | Expr::Read(_) | Expr::OfNode(..)));
-            expr.walk(&mut |inner| match inner {
-                Expr::Draw(draw) => {
-                    may_end |= draw.sampler.is_none_or(|sampler| {
-                        matches!(sampler, crate::model::Sampler::Fixed(f64::INFINITY))
-                    })
-                }
-                Expr::Binary(crate::model::Binary::Divide, pair) => {
-                    may_end |= pair[1].constant().is_none()
-                }
-                _ => {}
-            });
-            sources(expr, 0, &mut HashMap::new(), &mut |value, depth| {
-                let table = lists::table_index(value).and_then(|table| model.tables.get(table));
-                may_end |= if depth == 0 {
-                    value.is_infinite()
-                } else {
-                    depth > 1 || table.is_some_and(|table| table.contains(&f64::INFINITY))
-                };
-            });
-            !may_end
-        }
-        (Timing::Initial | Timing::Dates, _) => false,
     }
 }

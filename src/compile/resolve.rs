@@ -8,6 +8,8 @@ use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::model::{Expr, Param, Read, Type, Variable};
 use crate::syntax::{self, tree, tree::BlockKind, tree::DefinitionKind};
 
+const MOST_PENDING: usize = 10_000;
+
 impl Checker<'_> {
     /// In the order of the text, so that the indices in the model are the same from run to run.
     pub(super) fn resolve_declarations(&mut self) {
@@ -43,10 +45,7 @@ impl Checker<'_> {
                     None if self.model.params.is_empty() => {
                         format!("declare it with `param {name} = …`")
                     }
-                    None => format!(
-                        "it has {}",
-                        super::either(params().take(20)).replace(" or ", " and ")
-                    ),
+                    None => format!("it has {}", super::all_of(params().take(20))),
                 };
                 let file = self.model.sources.add_argument("--set", &format!("{name}={text}"));
                 let span = Span { file, start: 0, end: name.len() as u32 };
@@ -74,6 +73,11 @@ impl Checker<'_> {
                 return self.circular(&chain, mention);
             }
             State::Fresh => {}
+        }
+        if self.symbols.resolving.len() >= MOST_PENDING {
+            let error =
+                Diagnostic::error("more than 10,000 declarations in a row each need a later one");
+            return self.exceed(error.at(mention).help("declare them in the opposite order"));
         }
         self.symbols.all[symbol].state = State::Resolving;
         self.symbols.resolving.push(symbol);
@@ -196,7 +200,7 @@ impl Checker<'_> {
         match definition.kind {
             DefinitionKind::Attribute => {
                 self.model.attributes[index as usize] = Self::attribute_heading(&name.text);
-                self.symbols.attributes.push((index, typed.expr, span));
+                self.symbols.attributes.push((index, std::sync::Arc::new(typed.expr), span));
                 Typed { expr: Expr::Read(Read::Attribute(index)), ..typed }
             }
             DefinitionKind::Var => {

@@ -1,5 +1,6 @@
 //! Results by name, as a measure, an `expect` or the prompt reads them.
 
+use super::budget::Cost;
 use super::context::{Context, Reads};
 use super::fields::state_fields;
 use super::types::{PLAIN, Typed};
@@ -30,7 +31,8 @@ impl Checker<'_> {
 
     /// Makes an input one of the reported results.
     pub(super) fn report(&mut self, name: String, input: Input, dimension: Dimension, span: Span) {
-        if !self.model.outputs.extras.iter().any(|extra| extra.name == name) {
+        // These inputs are reported as soon as they are made.
+        if !self.inputs.contains_key(&format!("{input:?}")) {
             let value = self.input(input);
             let formula = self.formula(Formula::Value(value)).0;
             self.model.outputs.extras.push(Measure { name, formula, dimension, span });
@@ -140,9 +142,7 @@ impl Checker<'_> {
                 all.dedup();
                 (
                     format!("`{owner}` has no `{name}`"),
-                    near.unwrap_or_else(|| {
-                        format!("here it has {}", either(all).replace(" or ", " and "))
-                    }),
+                    near.unwrap_or_else(|| format!("here it has {}", super::all_of(all))),
                 )
             }
         };
@@ -186,7 +186,11 @@ impl Checker<'_> {
     ) -> Option<Typed> {
         let ExprKind::Field(node, _) = &servers.kind else { return None };
         self.may_read(Reads::RESULTS, span).then_some(())?;
-        let context = Context::new("a server's number", id.span, Reads::NOTHING);
+        let context = Context {
+            locals: self.constant_locals(),
+            is_dead: self.context.is_dead,
+            ..Context::new("a server's number", id.span, Reads::NOTHING)
+        };
         let (node, id) = self
             .within(context, |checker| {
                 (checker.expr(node), checker.number(id, "a server's number"))
@@ -204,6 +208,7 @@ impl Checker<'_> {
             self.error(error.help("write `NODE.server[1].utilisation`, counting from 1"));
             return None;
         }
+        self.pay(Cost::Effort, 10 * self.model.outputs.servers.len(), span)?;
         let (server, servers) = ((place as u32, id as u32), &mut self.model.outputs.servers);
         let index = servers.iter().position(|known| *known == server).unwrap_or_else(|| {
             servers.push(server);

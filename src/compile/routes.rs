@@ -1,10 +1,10 @@
 //! Routes, and the functions that choose where a customer goes.
 
+use super::Checker;
 use super::calls::Call;
 use super::context::Reads;
 use super::functions::{self, Does};
 use super::types::{Typed, describe, list_of};
-use super::{Checker, either};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Choice, ChoiceRule, Expr, ListOp, Step, Type};
 use crate::syntax::tree::{self, ExprKind};
@@ -113,7 +113,11 @@ impl Checker<'_> {
     fn node_list(&mut self, call: &Call) -> Option<Expr> {
         let tree = call.given[0]?;
         let (list, element) = self.any_list(tree, &call.user())?;
-        let complaint = match self.elements(&list.expr) {
+        // Each member of a large array may choose among all of them.
+        if self.array_named(tree).is_some() {
+            return Some(list.expr);
+        }
+        let complaint = match self.every_element(&list.expr, tree.span) {
             Some(nodes) if nodes.is_empty() && call.does != Does::AnyOrder => {
                 "this is empty".to_owned()
             }
@@ -133,16 +137,8 @@ impl Checker<'_> {
     }
 
     fn option(&mut self, call: &Call, name: &str, words: &[&'static str]) -> Option<&'static str> {
-        let Some(tree) = call.get(name) else { return Some(words[0]) };
-        let (word, arguments) = self.word(tree, &format!("`{name}`"), words)?;
-        if let Some(first) = arguments.first() {
-            self.error(
-                Diagnostic::error(format!("`{name}` takes {}, alone", either(words)))
-                    .at(first.value.span)
-                    .help("leave out the brackets"),
-            );
-        }
-        Some(word)
+        call.get(name)
+            .map_or(Some(words[0]), |tree| self.bare_word(tree, &format!("`{name}`"), words))
     }
 
     /// `shortest_queue`, `fewest_present` or `any_order`. As a step, it chooses when the customer gets there.
@@ -202,7 +198,8 @@ impl Checker<'_> {
             return None;
         }
         let operands = vec![branches?, join.expr, need, cancel];
-        if let (Some(nodes), Some(join)) = (self.elements(&operands[0]), operands[1].constant())
+        if let (Some(nodes), Some(join)) =
+            (self.every_element(&operands[0], span), operands[1].constant())
             && nodes.contains(&join)
         {
             let error = Diagnostic::error(format!(

@@ -1,5 +1,6 @@
 //! A `schedule` declaration in, a step function out.
 
+use super::budget::Cost;
 use super::context::{Context, Reads};
 use super::settings::Wants;
 use super::types::{Typed, dimension};
@@ -22,7 +23,10 @@ struct Steps {
 
 impl Checker<'_> {
     pub(super) fn schedule(&mut self, tree: &tree::Schedule, index: u32) -> Typed {
-        let context = Context::new("a schedule", tree.name.span, Reads::NOTHING);
+        let context = Context {
+            setting: "schedule",
+            ..Context::new("a schedule", tree.name.span, Reads::NOTHING)
+        };
         let Some((schedule, typed)) =
             self.within(context, |checker| checker.build_schedule(tree)).0
         else {
@@ -104,6 +108,13 @@ impl Checker<'_> {
         {
             return None;
         }
+        if let Some((Some(f64::INFINITY), span)) = offset {
+            return self.refuse(
+                "with an `offset` of `inf`, the schedule never begins",
+                span,
+                "give it a time",
+            );
+        }
         let offset = offset.map_or(Some(0.0), |offset| offset.0)?;
         let mut schedule = Schedule {
             name: name.clone(),
@@ -149,7 +160,10 @@ impl Checker<'_> {
                 _ => return self.refuse("`values` goes with one of `each` and `ends`", span, help),
             };
         let list = self.number_list(values, "`values`")?;
-        steps.values = self.elements(&list.expr)?.to_vec();
+        let elements = self.elements(&list.expr)?;
+        // Each step has a value, an end and the place of that end.
+        self.pay(Cost::Elements, 4 * elements.len(), values.span)?;
+        steps.values = elements.to_vec();
         steps.is_bare = list.is_bare;
         let element = if list.ty == super::types::list_of(Type::Truth) {
             Type::Truth
@@ -184,13 +198,17 @@ impl Checker<'_> {
             );
         }
         let mut last = if is_slots { f64::NEG_INFINITY } else { 0.0 };
-        for &(end, span) in &steps.ends {
+        for (step, &(end, span)) in steps.ends.iter().enumerate() {
             if end <= last || is_slots && end.is_infinite() {
-                let message = format!(
-                    "the times of a schedule must rise, but {} follows {}",
-                    short(end),
-                    short(last)
-                );
+                // Single steps are quoted as written, so that a clock time stays one.
+                let [this, before] = match step.checked_sub(1).map(|before| steps.ends[before].1) {
+                    Some(before) if before != span && end.is_finite() => {
+                        [span, before].map(|span| format!("`{}`", self.quote(span)))
+                    }
+                    _ => [end, last].map(short),
+                };
+                let message =
+                    format!("the times of a schedule must rise, but {this} follows {before}");
                 return self.refuse(message, span, "give each step's end on the clock, not its length; split a step across midnight in two, with `until 24:00`");
             }
             last = end;

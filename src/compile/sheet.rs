@@ -50,6 +50,9 @@ impl Checker<'_> {
     pub(super) fn sheet<'t>(&mut self, block: &'t Block) -> Sheet<'t> {
         let mut sheet = Sheet::default();
         for item in &block.items {
+            if self.budget.is_spent {
+                break;
+            }
             match &item.kind {
                 ItemKind::Setting(setting) => match self.line(setting, block.kind) {
                     Some(line) => match sheet.lines.iter().find(|earlier| {
@@ -87,7 +90,10 @@ impl Checker<'_> {
                     }
                 }
                 ItemKind::Block(inner) if settings::home_of(inner.kind) == Some(block.kind) => {}
-                _ => self.misplaced(item, Some(block.kind)),
+                _ => {
+                    sheet.has_strays = true;
+                    self.misplaced(item, Some(block.kind))
+                }
             }
         }
         sheet
@@ -129,19 +135,25 @@ impl Checker<'_> {
                 self.error(error.help(help));
                 return None;
             }
-            Some(class) => Some(self.class_named(class)?),
+            Some(class) => {
+                Some(self.class_named(class, super::arrivals::timing(info.name).is_some())?)
+            }
             None => None,
         };
         Some(Line { info, class, span: name.span, value: &setting.value })
     }
 
-    fn class_named(&mut self, name: &Name) -> Option<u16> {
+    /// `is_made` says whether the setting makes customers of the class.
+    fn class_named(&mut self, name: &Name, is_made: bool) -> Option<u16> {
         if let Some(symbol) =
             self.symbols.find(&name.text).map(|symbol| &mut self.symbols.all[symbol])
             && let Kind::Class(class) = symbol.kind
         {
-            symbol.is_used = true;
+            symbol.is_used |= is_made;
             return Some(class);
+        }
+        if self.symbols.strays.contains(name.text.as_str()) {
+            return None;
         }
         let help = did_you_mean(&name.text, self.model.classes.iter().map(String::as_str));
         let help = help.unwrap_or_else(|| format!("declare it at the top: `class {}`", name.text));

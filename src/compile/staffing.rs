@@ -34,7 +34,7 @@ impl Checker<'_> {
             };
         }
         spec.shift_end = sheet.any("shift_end").and_then(|line| self.recovery(line, site));
-        let handover = sheet.any("handover").and_then(|line| self.plain_word(line, site));
+        let handover = sheet.any("handover").and_then(|line| self.word_of(line, site));
         spec.keeps_crew = handover
             .map_or(matches!(spec.staffing, Staffing::Followed(_)) || spec.is_sharing(), |word| {
                 word == "keep"

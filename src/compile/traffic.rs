@@ -1,19 +1,17 @@
-//! The traffic equations, and each node's load from them.
+//! The traffic equations: how many of each class come to each node in a unit of time.
 //!
 //! A vertex is a node and a class, or a list of nodes and a class. A flow that cannot be known is
 //! NaN, which spreads to all that lies downstream of it. Customers with a route flow apart from the
 //! others, since they ignore `next`.
 
-use super::Checker;
-use super::averages::{Outcome, Viewpoint, schedule_average};
+use super::averages::{Ledger, Outcome, Viewpoint};
+use super::budget::steps_of;
 use super::reach::sources;
-use crate::diagnostic::Diagnostic;
-use crate::model::{
-    Discipline, Load, Model, Recovery, Rules, Setting, Spec, Staffing, Timing, lists, rounded,
-};
+
+use crate::model::{Model, Recovery, Rules, Setting, Spec, Timing, lists};
 use std::collections::HashMap;
 
-/// How many steps of arithmetic the equations may take before the loads count as unknown.
+/// How many steps of arithmetic the sweeps may take before a flow counts as unknown.
 const BUDGET: usize = 30_000_000;
 
 struct Flows<'m> {
@@ -25,11 +23,11 @@ struct Flows<'m> {
     lists: HashMap<(usize, usize), u32>,
     /// The flow of those with a route, at each node and class.
     routed: Vec<f64>,
-    budget: usize,
+    ledger: &'m Ledger<'m>,
 }
 
 /// Whether some who come to a node do not go on from it as the served do.
-fn leaks(spec: &Spec, rules: &Rules) -> bool {
+pub(super) fn leaks(spec: &Spec, rules: &Rules) -> bool {
     [&rules.baulk, &rules.patience, &rules.timeout, &rules.change_after]
         .iter()
         .any(|setting| setting.is_some())
@@ -39,7 +37,7 @@ fn leaks(spec: &Spec, rules: &Rules) -> bool {
 
 impl Flows<'_> {
     fn view(&self, class: usize) -> Viewpoint<'_> {
-        Viewpoint { model: self.model, class }
+        self.ledger.view(class)
     }
 
     /// `None` for a way out.
@@ -57,7 +55,7 @@ impl Flows<'_> {
         self.outside.push(0.0);
         self.feeders.push(Vec::new());
         self.lists.insert((table, class), vertex);
-        for &node in nodes.iter() {
+        for &node in nodes.iter().take_while(|_| !self.ledger.is_spent()) {
             self.feed(Some(vertex), Outcome::Value(node), class, 1.0 / nodes.len() as f64);
         }
         Some(vertex)
@@ -65,6 +63,7 @@ impl Flows<'_> {
 
     /// Sends a share of a vertex's flow, or with `None` a flow from outside.
     fn feed(&mut self, from: Option<u32>, to: Outcome, class: usize, amount: f64) {
+        self.ledger.spend(4);
         match (self.vertex(to, class), from) {
             (Some(to), Some(from)) => self.feeders[to as usize].push((from, amount)),
             (Some(to), None) => self.outside[to as usize] += amount,
@@ -75,13 +74,18 @@ impl Flows<'_> {
     /// Everywhere that a setting may send a customer.
     fn possible(&self, way: &Setting) -> Vec<Outcome> {
         let (mut found, mut deeper) = (Vec::new(), Vec::new());
+        if self.ledger.spend(steps_of(&way.expr)).is_none() {
+            return found;
+        }
         sources(
             &way.expr,
             u32::from(way.name == "route"),
             &mut HashMap::new(),
             &mut |value, depth| deeper.push((value, depth)),
         );
-        while let Some((value, depth)) = deeper.pop() {
+        while let Some((value, depth)) = deeper.pop()
+            && self.ledger.spend(1).is_some()
+        {
             match (
                 depth,
                 lists::table_index(value).filter(|&table| table < self.model.tables.len()),
@@ -119,6 +123,7 @@ impl Flows<'_> {
             Some(Some(values)) => {
                 values.into_iter().map(|(class, share)| (class as usize, share)).collect()
             }
+            Some(None) if self.ledger.spend(self.classes).is_none() => Vec::new(),
             Some(None) => (0..self.classes).map(|class| (class, f64::NAN)).collect(),
         }
     }
@@ -186,13 +191,10 @@ impl Flows<'_> {
                 Outcome::AnyOf(table) => &model.tables[*table][..],
             };
             let (mut flow, mut class) = (rate * share, Some(class));
-            self.budget = self.budget.saturating_sub(steps.len() * self.classes);
-            for node in steps
-                .iter()
-                .take_while(|&&node| node >= 0.0 && self.budget > 0)
-                .map(|&node| node as usize)
-                .collect::<Vec<_>>()
-            {
+            if self.ledger.spend(steps.len() * self.classes).is_none() {
+                return;
+            }
+            for node in steps.iter().take_while(|&&node| node >= 0.0).map(|&node| node as usize) {
                 let spec = &model.places[node].spec;
                 let classes = class.map_or(0..self.classes, |class| class..class + 1);
                 classes.clone().for_each(|class| self.routed[node * self.classes + class] += flow);
@@ -273,133 +275,24 @@ impl Flows<'_> {
     }
 }
 
-/// How many can be served at once, on average.
-fn capacity(spec: &Spec, model: &Model) -> Option<f64> {
-    let view = Viewpoint { model, class: 0 };
-    let servers = match &spec.staffing {
-        Staffing::Fixed(servers) => *servers,
-        Staffing::Shifts(schedule) => {
-            schedule_average(&model.schedules[*schedule as usize], model.plan.until)?
-        }
-        _ => return None,
+/// The flow at each node, class by class.
+pub(super) fn flows(ledger: &Ledger) -> Vec<f64> {
+    let model = ledger.model;
+    let classes = model.classes.len().max(1);
+    let size = model.nodes as usize * classes;
+    let mut flows = Flows {
+        model,
+        classes,
+        outside: vec![0.0; size],
+        feeders: vec![Vec::new(); size],
+        lists: HashMap::new(),
+        routed: vec![0.0; size],
+        ledger,
     };
-    let up = match &spec.breakdowns {
-        Some([uptime, repair]) => {
-            1.0 / (1.0 + view.mean_duration(&repair.expr)? / view.mean_duration(&uptime.expr)?)
-        }
-        None => 1.0,
-    };
-    Some(match spec.discipline {
-        Discipline::Sharing { limit, .. } => servers.min(limit) * up,
-        Discipline::RoundRobin { overhead, .. } if overhead > 0.0 => return None,
-        _ => servers * up * spec.batch.map_or(1.0, |batch| batch.most as f64),
-    })
-}
-
-impl Checker<'_> {
-    pub(super) fn work_out_loads(&mut self) {
-        let model = &self.model;
-        let (nodes, classes) = (model.nodes as usize, model.classes.len().max(1));
-        let size = nodes * classes;
-        let mut flows = Flows {
-            model,
-            classes,
-            outside: vec![0.0; size],
-            feeders: vec![Vec::new(); size],
-            lists: HashMap::new(),
-            routed: vec![0.0; size],
-            budget: BUDGET,
-        };
-        (0..size).for_each(|vertex| flows.connect(vertex / classes, vertex % classes));
-        (0..model.places.len()).for_each(|place| flows.enter(place));
-        let solved = if flows.budget > 0 { flows.solve() } else { vec![f64::NAN; size] };
-        // For each node and pool: its rate of arrivals, its work, and whether anything limits its queue.
-        let mut totals = vec![(0.0, 0.0, false); nodes + model.pools as usize];
-        let mut unserved = Vec::new();
-        for vertex in (0..size).filter(|&vertex| solved[vertex] + flows.routed[vertex] != 0.0) {
-            let (node, class, rate) =
-                (vertex / classes, vertex % classes, solved[vertex] + flows.routed[vertex]);
-            let (spec, view) = (&model.places[node].spec, flows.view(class));
-            let rules = &spec.rules[class];
-            if rules.service.is_none() && rate > 0.0 && !leaks(spec, rules) {
-                unserved.push((node, class));
-            }
-            let mean = |setting: &Option<Setting>| {
-                setting
-                    .as_ref()
-                    .map_or(Some(0.0), |setting| view.mean_duration(&setting.expr))
-                    .unwrap_or(f64::NAN)
-            };
-            let time = mean(&rules.service) + mean(&rules.cleanup);
-            let pools = rules.pools().map(|pool| {
-                (
-                    pool as usize,
-                    rules.uses_first_free
-                        || rules.holds.contains(&pool)
-                        || spec.batch.is_some()
-                        || spec.is_sharing(),
-                )
-            });
-            for (place, is_unknown) in [(node, false)].into_iter().chain(pools) {
-                let total = &mut totals[place];
-                *total = (
-                    total.0 + rate,
-                    total.1 + if is_unknown { f64::NAN } else { rate * time },
-                    total.2 || leaks(spec, rules),
-                );
-            }
-        }
-        let mut overloads = Vec::new();
-        let mut loads = Vec::new();
-        for (&(rate, work, is_limited), node) in totals.iter().zip(0..) {
-            let servers =
-                capacity(&model.place(node).spec, model).filter(|_| rate > 0.0 && !work.is_nan());
-            let Some(load) = servers
-                .map(|servers| Load {
-                    node,
-                    arrival_rate: rate,
-                    mean_service: work / rate,
-                    servers,
-                })
-                .filter(|load| !load.load().is_nan())
-            else {
-                continue;
-            };
-            overloads.extend(Some(load).filter(|load| load.load() > 1.0 - 1e-9 && !is_limited));
-            loads.push(load);
-        }
-        self.model.loads = loads;
-        overloads.dedup_by_key(|load| self.model.place(load.node).array.unwrap_or(load.node));
-        overloads.into_iter().for_each(|load| self.warn_of_load(load));
-        for (node, class) in unserved {
-            let (place, class) = (&self.model.places[node], self.model.class_name(class as u16));
-            let error = Diagnostic::error(format!(
-                "customers of class `{class}` come to `{}`, which has no `service` for them",
-                place.name
-            ));
-            self.lack(
-                error.at(place.span).help(format!(
-                    "add `service for {class} = …`, or a plain `service = …` for all other classes"
-                )),
-                super::Gap::Part,
-            );
-        }
+    (0..size).for_each(|vertex| flows.connect(vertex / classes, vertex % classes));
+    (0..model.places.len()).for_each(|place| flows.enter(place));
+    if ledger.is_spent() {
+        return vec![f64::NAN; size];
     }
-
-    fn warn_of_load(&mut self, load: Load) {
-        let place = self.model.place(load.node);
-        let round = |x: f64| rounded(x, 4);
-        let work = load.arrival_rate * load.mean_service;
-        let message = format!(
-            "`{}` has a load of {}, so its queue has no steady state",
-            place.name,
-            round(load.load())
-        );
-        let help = format!(
-            "its work needs {} servers on average and it has {}: add `servers`, shorten `service`, or limit the queue with `waiting_room` or `patience`",
-            round(work),
-            round(load.servers)
-        );
-        self.warn(Diagnostic::warning(message).at(place.span).help(help));
-    }
+    flows.solve().iter().zip(&flows.routed).map(|(free, routed)| free + routed).collect()
 }

@@ -6,7 +6,7 @@ use super::types::Typed;
 use super::{Checker, Gap, functions, settings, units};
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::model::Column;
-use crate::syntax::tree::{BlockKind, Name};
+use crate::syntax::tree::{Argument, BlockKind, Name};
 
 /// What people bring from Python, Ciw, SimPy and spreadsheets, in lower case.
 const VALUES: &[(&[&str], &str)] = &[
@@ -26,6 +26,10 @@ const VALUES: &[(&[&str], &str)] = &[
         "functions need no prefix: write `exponential(rate: 4)` or `sqrt(2)`",
     ),
     (&["e"], "write `exp(1)`"),
+    (&["hr", "hrs"], "write `hour`"),
+    (&["sec", "secs"], "write `second`"),
+    (&["mins"], "write `minute`"),
+    (&["month", "months"], "months differ in length: write `30 days`"),
 ];
 
 const FUNCTIONS: &[(&[&str], &str)] = &[
@@ -50,6 +54,8 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
         &["rand", "randint", "randbetween"],
         "write `uniform(a, b)`, or `pick([…])` for whole numbers",
     ),
+    (&["if", "iif", "ifelse"], "write `if c then a else b`"),
+    (&["range"], "write the list out, `[1, 2, 3]`, or make it with `repeat(x, n)`"),
     (&["log"], "the natural logarithm is `ln`"),
     (&["pow", "power"], "write `x ^ y`"),
     (&["mod"], "write `x % y`"),
@@ -130,13 +136,16 @@ pub(super) fn did_you_mean<'a>(
 }
 
 impl Checker<'_> {
-    /// Comparing with every name is slow in a huge model, and after many errors nobody reads on.
+    /// Comparing with every name is slow in a huge model, so it is done for the first errors only.
     fn declared_names(&self) -> impl Iterator<Item = &str> {
         let limit = if self.error_count < 30 { usize::MAX } else { 0 };
         self.symbols.all.iter().map(|symbol| symbol.name.text.as_str()).take(limit)
     }
 
     pub(super) fn unknown_name(&mut self, word: &str, span: Span) -> Typed {
+        if self.symbols.strays.contains(word) {
+            return Typed::poison();
+        }
         let context = &self.context;
         let column = Column::ALL.iter().find(|column| column.name() == word);
         let columns = Column::ALL
@@ -161,7 +170,9 @@ impl Checker<'_> {
             (Some(_), None, _) if context.reads.has(Reads::RESULTS) => Some(format!(
                 "it is a column of the records: write `mean of {word}`, or a result such as `NODE.waiting_time.mean`"
             )),
-            (_, _, Some(unit)) => Some(format!("write `{}`, or `1 {word}`", unit.name)),
+            (_, _, Some(unit)) => {
+                Some(format!("write `{0}`, as in `12 / {0}` or `n * {0}`", unit.name))
+            }
             _ if functions::find(word).is_some() => functions::find(word)
                 .map(|function| format!("it is a function: write `{}`", function.example)),
             _ if crate::model::WORDS.contains(&word) && context.rows.is_some() => {
@@ -190,18 +201,29 @@ impl Checker<'_> {
         Typed::poison()
     }
 
-    pub(super) fn unknown_function(&mut self, name: &Name) -> Typed {
+    pub(super) fn unknown_function(&mut self, name: &Name, arguments: &[Argument]) -> Typed {
         let word = name.text.rsplit('.').next().unwrap_or_default();
         if let Some(symbol) = self.symbols.find(&name.text).map(|symbol| &self.symbols.all[symbol])
         {
-            let error = Diagnostic::error(format!(
-                "`{word}` is a {}, and takes no arguments",
-                symbol.keyword()
-            ))
-            .at(name.span);
+            let error =
+                Diagnostic::error(format!("the {} `{word}` takes no arguments", symbol.keyword()))
+                    .at(name.span);
             self.error(
                 error.help(format!("write `{word}` alone; an element of a list is `{word}[1]`")),
             );
+            return Typed::poison();
+        }
+        if self.symbols.strays.contains(word) {
+            return Typed::poison();
+        }
+        if let Some(function) =
+            functions::find(&word.to_lowercase()).filter(|function| function.draws())
+        {
+            let forms: Vec<_> =
+                function.forms.iter().map(|form| super::arguments::parameters(form.0)).collect();
+            let ways = self.ways_to_call(function.name, &forms, arguments);
+            let error = Diagnostic::error(format!("unknown function `{}`", name.text));
+            self.error(error.at(name.span).help(format!("write {ways}")));
             return Typed::poison();
         }
         let own = self
@@ -209,7 +231,8 @@ impl Checker<'_> {
             .all
             .iter()
             .filter(|symbol| matches!(symbol.kind, Kind::Function(_)))
-            .map(|symbol| symbol.name.text.as_str());
+            .map(|symbol| symbol.name.text.as_str())
+            .take(1000);
         let near =
             nearest(word, functions::FUNCTIONS.iter().map(|function| function.name).chain(own));
         let help = habit(FUNCTIONS, word).or_else(|| {

@@ -1,14 +1,13 @@
 //! A setting's value: compiled in its context, held to what the setting wants, and given its stream.
 
+use super::Checker;
 use super::context::{Context, Reads};
 use super::settings::Wants;
 use super::sheet::{Line, Site};
 use super::types::{PLAIN, Typed, common, describe, is_numeric};
-use super::unknown::did_you_mean;
-use super::{Checker, either};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Dimension, Expr, Form, Read, Sampler, Setting, Type, key_of, short};
-use crate::syntax::tree::{self, Argument, ExprKind};
+use crate::syntax::tree::{self, ExprKind};
 use std::sync::Arc;
 
 pub(super) fn make_setting(
@@ -35,6 +34,17 @@ pub(super) fn make_setting(
     Setting { form, stream, name, span, expr }
 }
 
+/// Arithmetic such as `0.07 * 100` misses a whole number, or an end of a range, by a rounding error.
+pub(super) fn rounded_to_fit(wants: Wants, value: f64) -> f64 {
+    let is_near = (value - value.round()).abs() <= 1e-12 * value.abs().clamp(1.0, 1e6);
+    let is_for_whole = matches!(wants, Wants::Count | Wants::Several | Wants::Probability);
+    if is_for_whole && is_near && out_of_range(wants, value).is_some() {
+        value.round() + 0.0
+    } else {
+        value
+    }
+}
+
 /// Why a constant is not what is wanted.
 pub(super) fn out_of_range(wants: Wants, value: f64) -> Option<&'static str> {
     let is_whole = value.floor() == value;
@@ -45,9 +55,7 @@ pub(super) fn out_of_range(wants: Wants, value: f64) -> Option<&'static str> {
         Wants::Count => (value >= 0.0 && is_whole, "a whole number, 0 or more"),
         Wants::Several => ((1.0..=9e15).contains(&value) && is_whole, "a whole number, 1 or more"),
         Wants::Probability => ((0.0..=1.0).contains(&value), "a probability, from 0 to 1"),
-        Wants::Fraction => {
-            (value > 0.0 && value < 1.0, "a share between 0 and 1, such as 0.95 for 95%")
-        }
+        Wants::Fraction => (value > 0.0 && value < 1.0, "a share between 0 and 1"),
         _ => (true, ""),
     };
     (!holds).then_some(rule)
@@ -148,6 +156,13 @@ impl Checker<'_> {
         let text = self.quote(span);
         let help = match (wants, &typed.ty) {
             _ if fits => return Typed::poison(),
+            (Wants::Node | Wants::NodeOrFork, Type::List(element)) if is_numeric(element) => {
+                "name each node with its chance, as in `random { 0.3 => a, else => exit }`"
+                    .to_owned()
+            }
+            (Wants::Node | Wants::NodeOrFork, Type::Number(_)) => {
+                "nodes go by name, not by number, and the way out is `exit`".to_owned()
+            }
             (Wants::Node | Wants::NodeOrFork, Type::List(_)) => format!(
                 "choose one with `pick({text})` or `shortest_queue({text})`; to visit them in turn, set `route`"
             ),
@@ -174,22 +189,34 @@ impl Checker<'_> {
         help: &str,
     ) -> Typed {
         let what = self.context.what.clone();
-        let typed = self.as_number(typed, &what, tree.span);
+        let mut typed = self.as_number(typed, &what, tree.span);
+        if let Expr::Const(value) = &mut typed.expr {
+            *value = rounded_to_fit(wants, *value);
+        }
         if !self.check_unit(&typed, wants, tree) {
             return Typed::poison();
         }
         if let Some((value, rule)) =
             typed.expr.constant().and_then(|value| Some((value, out_of_range(wants, value)?)))
         {
-            self.error(
-                Diagnostic::error(format!("{what} is {}, and must be {rule}", short(value)))
-                    .at(tree.span)
-                    .help(help),
-            );
-            return Typed::poison();
+            let help = match wants {
+                Wants::Fraction | Wants::Probability if value > 1.0 && value < 100.0 => {
+                    format!("for {}%, write `{}`", short(value), short(value / 100.0))
+                }
+                Wants::Count | Wants::Several
+                    if value > 0.0 && value.is_finite() && value.fract() != 0.0 =>
+                {
+                    "round it with `ceil(…)`, `floor(…)` or `round(…)`".to_owned()
+                }
+                _ => help.to_owned(),
+            };
+            let error =
+                Diagnostic::error(format!("{what} is {}, and must be {rule}", short(value)));
+            return self.impossible(error.at(tree.span).help(help));
         }
         if wants == Wants::Duration {
             self.lint_duration(&typed.expr, 0.0);
+            self.lint_call(tree, &typed.expr);
         }
         typed
     }
@@ -252,85 +279,5 @@ impl Checker<'_> {
             );
         }
         true
-    }
-
-    /// One of `words`, with its arguments; through a constant `if` or `when`, or a string.
-    pub(super) fn word<'t>(
-        &mut self,
-        tree: &'t tree::Expr,
-        what: &str,
-        words: &[&'static str],
-    ) -> Option<(&'static str, &'t [Argument])> {
-        let (text, arguments) = match &tree.kind {
-            ExprKind::Group(inner) => return self.word(inner, what, words),
-            ExprKind::If(..) | ExprKind::When(_) => {
-                let tree =
-                    self.chosen(tree, |checker, other| _ = checker.word(other, what, words))?;
-                return self.word(tree, what, words);
-            }
-            ExprKind::Call(name, arguments) => (name.text.clone(), &arguments[..]),
-            ExprKind::Name(name)
-                if words.contains(&name.as_str()) || self.symbols.find(name).is_none() =>
-            {
-                (name.clone(), &[][..])
-            }
-            _ => match self.expr(tree) {
-                Typed { ty: Type::Unknown, .. } => return None,
-                Typed { ty: Type::Text, expr: Expr::Const(text), .. } => {
-                    (self.model.strings[text as usize].clone(), &[][..])
-                }
-                _ => (self.quote(tree.span), &[][..]),
-            },
-        };
-        let found = words.iter().find(|word| **word == text);
-        if found.is_none() {
-            let habit = match text.to_lowercase().as_str() {
-                "fcfs" => "fifo",
-                "lcfs" => "lifo",
-                "random" => "siro",
-                "ps" | "processor_sharing" => "sharing",
-                "rr" => "round_robin",
-                "true" => "resume",
-                "false" => words[0],
-                _ => &text,
-            };
-            let all = format!("it takes {}", either(words));
-            let help = did_you_mean(habit, words.iter().copied())
-                .map_or(all.clone(), |near| format!("{near} {all}"));
-            self.error(
-                Diagnostic::error(format!("{what} cannot be `{text}`")).at(tree.span).help(help),
-            );
-        }
-        Some((*found?, arguments))
-    }
-
-    /// The value that a constant `if` or `when` chooses. `check` is given each of the others.
-    pub(super) fn chosen<'t>(
-        &mut self,
-        tree: &'t tree::Expr,
-        mut check: impl FnMut(&mut Self, &'t tree::Expr),
-    ) -> Option<&'t tree::Expr> {
-        let (cases, otherwise) = self.cases(tree)?;
-        let (mut chosen, mut is_sound) = (None, true);
-        for (condition, value) in cases
-            .into_iter()
-            .map(|(condition, value)| (Some(condition), value))
-            .chain([(None, otherwise)])
-        {
-            let reads = std::mem::replace(&mut self.context.reads, Reads::NOTHING);
-            let holds = condition.map_or(Some(1.0), |tree| {
-                self.perhaps_dead(chosen.is_some(), |checker| checker.condition(tree))
-                    .expr
-                    .constant()
-            });
-            self.context.reads = reads;
-            is_sound &= holds.is_some() || chosen.is_some();
-            if chosen.is_none() && holds == Some(1.0) {
-                chosen = Some(value);
-            } else {
-                self.perhaps_dead(true, |checker| check(checker, value));
-            }
-        }
-        chosen.filter(|_| is_sound)
     }
 }
