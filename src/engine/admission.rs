@@ -33,7 +33,10 @@ impl Engine<'_> {
         let is_full = match passage {
             Passage::Served => false,
             Passage::ServedInVain => true,
-            _ => self.is_full_for(node, c),
+            _ => {
+                self.refresh_room(node);
+                self.is_full_for(node, c)
+            }
         };
         let (ending, way) = match () {
             () if is_full => (Ending::Rejection, &rules.overflow_to),
@@ -74,14 +77,14 @@ impl Engine<'_> {
     ) -> Destination {
         // An entry of a waiting list is turned back now, and keeps its date for wherever it gets in.
         let has_visited = std::mem::replace(&mut self.customers[c].has_visited, true);
-        self.open_visit(c, node);
+        self.open_visit::<false>(c, node);
         (self.customers[c].phase, self.customers[c].has_visited) = (Phase::Moving, has_visited);
         let class = self.customers[c].class;
         self.post(node, class, NO_CHANGE, Some(Counter::Arrived));
         let to = way(self);
         self.post(node, class, NO_CHANGE, ending.counter());
         self.note(Act::Left { ending, to: to.value() }, node, c);
-        self.close_visit(c, Visit::unserved(ending, to));
+        self.close_visit::<false>(c, Visit::unserved(ending, to));
         if self.model.features.holds {
             self.release_held(c, Some(&self.rules(node, class).releases));
             self.dispatch_stirred();
@@ -91,14 +94,13 @@ impl Engine<'_> {
 
     #[inline(always)]
     pub(super) fn admit(&mut self, c: u32, node: u32) {
-        self.open_visit(c, node);
-        let class = self.customers[c].class;
+        let class = self.open_visit::<false>(c, node);
         self.details[c] = Detail::fresh(class);
         self.post(node, class, [1.0, 1.0, 0.0, 0.0], Some(Counter::Arrived));
         self.note(Act::Admitted, node, c);
         let (spec, traits) = (self.stations[node].spec, self.stations[node].traits);
         self.assign_all(&spec.on_arrival, node, c);
-        self.rank_newcomer(c, node);
+        self.details[c].first_ticket = self.rank_newcomer(c, node);
         let starts =
             self.stations[node].waiting == 0 && spec.batch.is_none() && self.can_start(node, c);
         if traits.has_formalities {
@@ -115,15 +117,17 @@ impl Engine<'_> {
         }
     }
 
-    /// Gives a customer its priority, and a place behind all who have it so far.
+    /// Gives a customer its priority, and a place behind all who have it so far: its ticket.
     #[inline(always)]
-    pub(super) fn rank_newcomer(&mut self, c: u32, node: u32) {
+    pub(super) fn rank_newcomer(&mut self, c: u32, node: u32) -> u64 {
         let rules = self.rules(node, self.customers[c].class);
         let priority = rules
             .priority
             .as_ref()
             .map_or(rules.class_priority, |setting| self.number(setting, node, c));
         let ticket = self.next_ticket();
-        (self.details[c].priority, self.details[c].ticket) = (priority, ticket);
+        let detail = &mut self.details[c];
+        (detail.priority, detail.ticket) = (priority, ticket);
+        ticket
     }
 }

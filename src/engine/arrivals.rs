@@ -6,7 +6,7 @@ use super::rates::Pace;
 use super::routing::{Destination, Passage};
 use super::tally::NO_CHANGE;
 use super::{Act, Engine, NONE};
-use crate::model::{Arrival, Counter, Ending, Timing, lists};
+use crate::model::{Arrival, Counter, Ending, Form, Sampler, Timing, lists};
 use std::sync::Arc;
 
 /// One arrival setting of one place.
@@ -20,6 +20,8 @@ pub(super) struct Inflow<'m> {
     next_date: usize,
     /// Whether each arrival is one customer, who needs nothing drawn and goes straight to `place`.
     is_bare: bool,
+    /// If it is bare and its gaps are exponential: their mean, and their stream.
+    poisson: Option<(f64, u32)>,
     /// The latest instant at which it has arrived twice, and how many times more.
     pub last: f64,
     pub repeats: u64,
@@ -45,19 +47,29 @@ impl Engine<'_> {
                 && model.attributes.is_empty()
                 && !model.features.reads_row
                 && !place.spec.any_class(|rules| rules.route.is_some());
-            self.inflows.extend(place.spec.arrivals.iter().map(|arrival| Inflow {
-                arrival,
-                place: index,
-                pace: Pace::of(arrival),
-                dates: Arc::default(),
-                next_date: 0,
-                is_bare: is_bare_place
+            for arrival in &place.spec.arrivals {
+                let is_bare = is_bare_place
                     && arrival.class_setting.is_none()
                     && arrival.batch.is_none()
-                    && arrival.timing != Timing::Initial,
-                last: f64::NAN,
-                repeats: 0,
-            }));
+                    && arrival.timing != Timing::Initial;
+                let mean_gap = match (arrival.timing, arrival.setting.form) {
+                    (Timing::Rate, Form::Const(rate)) => Some(1.0 / (rate + 0.0)),
+                    (Timing::Gaps, Form::Exponential { mean }) => Some(mean),
+                    _ => None,
+                };
+                let stream = self.stations[index].first_stream + arrival.setting.stream;
+                self.inflows.push(Inflow {
+                    arrival,
+                    place: index,
+                    pace: Pace::of(arrival),
+                    dates: Arc::default(),
+                    next_date: 0,
+                    is_bare,
+                    poisson: mean_gap.filter(|_| is_bare).map(|mean| (mean, stream)),
+                    last: f64::NAN,
+                    repeats: 0,
+                });
+            }
         }
         self.inflows.sort_by_key(|inflow| {
             (inflow.arrival.timing != Timing::Initial, inflow.arrival.written)
@@ -128,21 +140,37 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn arrive(&mut self, index: u32) {
+    pub(super) fn arrive<const BARE: bool>(&mut self, index: u32) {
+        let inflow = &mut self.inflows[index];
+        let Some((mean_gap, stream)) = inflow.poisson.filter(|_| BARE) else {
+            return self.arrive_with_care(index);
+        };
+        // Such a gap reads no state. Drawn first, it is ready by the time the next event is chosen.
+        let time = self.now + mean_gap * Sampler::unit_exponential(&mut self.streams[stream]);
+        inflow.pace.clock = time;
+        let place = inflow.place;
+        self.calendar.set(time, Kind::Arrival, index);
+        self.enter_barely::<BARE>(place, 0);
+    }
+
+    #[inline(never)]
+    fn arrive_with_care(&mut self, index: u32) {
         let inflow = &self.inflows[index];
         if inflow.is_bare {
-            let (place, class) = (inflow.place, inflow.arrival.class.unwrap_or(0));
-            let c = self.create(class, self.now);
-            self.post(self.tallies.system, class, NO_CHANGE, Some(Counter::Arrived));
-            self.send(c, Destination::Node(place), Passage::Outside);
-            if !self.tasks.is_empty() {
-                self.do_tasks();
-            }
+            self.enter_barely::<false>(inflow.place, inflow.arrival.class.unwrap_or(0));
+            self.do_tasks();
         } else {
             let row = inflow.dates.get(inflow.next_date.wrapping_sub(1)).map_or(0, |date| date.1);
             self.let_in(index, self.now, row);
         }
         self.plan_arrival(index);
+    }
+
+    #[inline(always)]
+    fn enter_barely<const BARE: bool>(&mut self, node: u32, class: u16) {
+        let c = self.create::<BARE>(class, self.now);
+        self.post_as::<BARE>(self.tallies.system, class, NO_CHANGE, Some(Counter::Arrived));
+        self.send_as::<BARE>(c, Destination::Node(node), Passage::Outside);
     }
 
     pub(super) fn admit_backlog(&mut self) {
@@ -181,8 +209,8 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    fn create(&mut self, class: u16, date: f64) -> u32 {
-        let c = self.new_customer();
+    fn create<const BARE: bool>(&mut self, class: u16, date: f64) -> u32 {
+        let c = self.new_customer::<BARE>();
         self.last_id += 1;
         self.customers[c] = Customer {
             id: self.last_id,
@@ -199,7 +227,7 @@ impl Engine<'_> {
     #[inline(always)]
     fn enter(&mut self, arrival: &Arrival, place: u32, date: f64, row: u32) {
         let system = self.tallies.system;
-        let c = self.create(arrival.class.unwrap_or(0), date);
+        let c = self.create::<false>(arrival.class.unwrap_or(0), date);
         if self.needs.journeys {
             self.journeys[c].row = row;
         }

@@ -10,6 +10,7 @@ impl Engine<'_> {
     #[inline(never)]
     pub(super) fn seek_room(&mut self, c: u32, to: Destination) -> Option<Passage> {
         let Destination::Node(next) = to else { return Some(Passage::Served) };
+        self.refresh_room(next);
         let station = &self.stations[next];
         // At a change of shift there may be room that the longest blocked have yet to be given.
         let must_queue = !station.blocked.is_empty() && !station.traits.is_pooled;
@@ -39,7 +40,8 @@ impl Engine<'_> {
     }
 
     /// The longest blocked for whom there is room. Only pools make room for one and not another.
-    pub(super) fn next_to_move_up(&self, node: u32) -> Option<u32> {
+    fn next_to_move_up(&mut self, node: u32) -> Option<u32> {
+        self.refresh_room(node);
         let station = &self.stations[node];
         let candidates = station.blocked.iter(&self.customers).take(if station.traits.is_pooled {
             usize::MAX

@@ -5,7 +5,7 @@ use super::ledger::{Account, Ledger, Period};
 use super::run::Stage;
 use super::tracks::Shares;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Ending, Fate, Input, Level, Metric, Model, Quantity, Scope, Staffing, Stat};
+use crate::model::{Ending, Input, Level, Metric, Model, Quantity, Scope, Staffing, Stat};
 use crate::stats::Sample;
 
 /// Why a replication ended.
@@ -39,30 +39,7 @@ impl<'m> Engine<'m> {
         if self.progress.stage == Stage::Window {
             self.reap(&mut ledger);
         }
-        let has_aggregates = !model.outputs.aggregates.is_empty();
-        for c in self.everyone() {
-            let customer = &self.customers[c];
-            if customer.is_at_node() && ledger.holds(customer.arrival) {
-                let visit = self.incomplete_visit(c);
-                if has_aggregates {
-                    self.write_visit(c, &visit, &mut ledger.reckoner.row);
-                }
-                ledger.add_visit(
-                    customer,
-                    self.tallies.leaf(customer.node, customer.booked),
-                    &visit,
-                    self.now,
-                    model,
-                );
-            }
-            if customer.is_inside && ledger.holds(customer.entry) {
-                if has_aggregates {
-                    self.write_journey(c, Fate::Unfinished, &mut ledger.reckoner.row);
-                }
-                let leaf = self.tallies.leaf(model.system(), customer.class);
-                ledger.add_journey(customer, leaf, Fate::Unfinished, self.now, model);
-            }
-        }
+        self.everyone().for_each(|c| self.enter_unfinished(c, &mut ledger));
         if let Some(fault) = ledger.reckoner.scratch.fault.take() {
             return Err(*fault);
         }

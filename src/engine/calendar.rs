@@ -13,6 +13,7 @@ pub(super) enum Kind {
     #[default]
     Arrival,
     PlainEnd,
+    PlainSharedEnd,
     PlainRenege,
     End,
     SharedEnd,
@@ -42,7 +43,8 @@ impl Kind {
     fn rank(self) -> u64 {
         match self {
             Kind::Foresight => 0,
-            Kind::PlainEnd | Kind::End | Kind::SharedEnd | Kind::CleanedUp => 1,
+            Kind::PlainEnd | Kind::PlainSharedEnd => 1,
+            Kind::End | Kind::SharedEnd | Kind::CleanedUp => 1,
             Kind::Shift | Kind::Failure | Kind::Repair | Kind::Tick => 2,
             Kind::ClassChange => 3,
             Kind::PlainRenege | Kind::Renege | Kind::Timeout => 4,
@@ -127,23 +129,30 @@ impl Calendar {
         if time == f64::INFINITY {
             return NONE;
         }
-        let leaf = match std::mem::replace(&mut self.held, NONE) {
-            NONE => self.vacant.pop().unwrap_or_else(|| self.grow()),
-            held => held,
-        };
+        let leaf = self.claim(kind);
         self.place(leaf, time, kind, subject);
-        self.live += u64::from(kind.is_live());
         leaf
     }
 
-    /// As [`Self::cancel`] and then [`Self::set`], for an event of the same kind.
-    #[inline]
-    pub fn reset(&mut self, timer: &mut u32, time: f64, kind: Kind, subject: u32) {
-        match *timer {
-            NONE => *timer = self.set(time, kind, subject),
-            _ if time == f64::INFINITY => self.cancel(timer),
-            leaf => self.place(leaf, time, kind, subject),
+    #[inline(always)]
+    fn claim(&mut self, kind: Kind) -> u32 {
+        self.live += u64::from(kind.is_live());
+        match std::mem::replace(&mut self.held, NONE) {
+            NONE => self.vacant.pop().unwrap_or_else(|| self.grow()),
+            held => held,
         }
+    }
+
+    /// As [`Self::cancel`] and then [`Self::set`], for an event of the same kind.
+    #[inline(always)]
+    pub fn reset(&mut self, timer: &mut u32, time: f64, kind: Kind, subject: u32) {
+        if time == f64::INFINITY {
+            return self.cancel(timer);
+        }
+        if *timer == NONE {
+            *timer = self.claim(kind);
+        }
+        self.place(*timer, time, kind, subject);
     }
 
     #[inline(always)]

@@ -65,6 +65,8 @@ pub(super) struct Detail {
     pub priority: f64,
     /// Orders it in its line.
     pub ticket: u64,
+    /// Its first ticket at this node, which orders it by arrival.
+    pub first_ticket: u64,
     /// Orders its latest start.
     pub turn: u64,
     /// When it last began or ceased to be served.
@@ -100,6 +102,7 @@ impl Detail {
         Self {
             priority: 0.0,
             ticket: 0,
+            first_ticket: 0,
             turn: 0,
             since: 0.0,
             served: 0.0,
@@ -154,9 +157,9 @@ pub(super) struct Needs {
 impl Engine<'_> {
     /// A place for a new customer, with a blank journey.
     #[inline(always)]
-    pub(super) fn new_customer(&mut self) -> u32 {
+    pub(super) fn new_customer<const BARE: bool>(&mut self) -> u32 {
         let c = self.customers.vacant.pop().unwrap_or_else(|| self.grow_slab());
-        if self.needs.journeys {
+        if !BARE && self.needs.journeys {
             let journey = &mut self.journeys[c];
             (journey.step, journey.copy_of, journey.row) = (None, None, 0);
             (journey.waited, journey.served) = (0.0, 0.0);
@@ -165,6 +168,7 @@ impl Engine<'_> {
         c
     }
 
+    #[cold]
     #[inline(never)]
     fn grow_slab(&mut self) -> u32 {
         let size = self.customers.all.len();

@@ -28,10 +28,11 @@ impl Engine<'_> {
             let key = match discipline {
                 // An interrupted batch stays together.
                 _ if goes_first && detail.batch > 0 => Key(0.0, detail.batch as f64, detail.turn),
-                Discipline::Sjf | Discipline::Srpt if !goes_first => {
+                _ if goes_first => Key(detail.priority, 0.0, detail.first_ticket),
+                Discipline::Sjf | Discipline::Srpt => {
                     Key(detail.priority, detail.remaining, detail.ticket)
                 }
-                Discipline::Lifo if !goes_first => Key(detail.priority, 0.0, !detail.ticket),
+                Discipline::Lifo => Key(detail.priority, 0.0, !detail.ticket),
                 _ => Key(detail.priority, 0.0, detail.ticket),
             };
             line.heap.push(key, c, &mut self.customers);

@@ -82,7 +82,7 @@ impl Engine<'_> {
             parent,
         );
         for place in 0..self.forks[f].branches.len() {
-            let (copy, node) = (self.new_customer(), self.forks[f].branches[place]);
+            let (copy, node) = (self.new_customer::<false>(), self.forks[f].branches[place]);
             self.customers[copy] = Customer {
                 phase: Phase::Moving,
                 is_inside: false,

@@ -4,7 +4,7 @@
 //! Visits are entered as they end, in the narrowest account, by the date of their arrival. Levels
 //! are harvested from the tallies whenever the window or a slice ends.
 
-use super::records::Reckoner;
+use super::reckoner::Reckoner;
 use super::slab::Column;
 use super::{Engine, Options};
 use crate::diagnostic::Diagnostic;
@@ -98,8 +98,9 @@ pub(super) struct Ledger {
     /// The last harvest, and what the named servers had worked by then.
     pub harvested: f64,
     earlier_busy_times: Vec<f64>,
-    /// Whether a visit or a journey needs more than its account when it ends.
+    /// Whether a visit needs more than its account when it ends, and whether a journey does.
     pub is_itemised: bool,
+    pub itemises_journeys: bool,
     pub follows_journeys: bool,
     pub reckoner: Reckoner,
     /// Each node's queue when the window opened.
@@ -123,8 +124,9 @@ impl Ledger {
                 || options.keep_records
                 || !aggregates.is_empty()
                 || plan.profile.is_some(),
+            itemises_journeys: follows_journeys || plan.profile.is_some(),
             follows_journeys,
-            reckoner: Reckoner::default(),
+            reckoner: Reckoner::of(model),
             first_queues: Vec::new(),
         }
     }

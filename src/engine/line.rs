@@ -48,6 +48,20 @@ impl Chain {
         if next == NONE { self.last = previous } else { customers[next].previous = previous }
     }
 
+    /// Takes off the first, or gives `NONE`.
+    #[inline(always)]
+    pub fn pop(&mut self, customers: &mut Customers) -> u32 {
+        let first = self.first;
+        if first != NONE {
+            self.first = customers[first].next;
+            match self.first {
+                NONE => self.last = NONE,
+                next => customers[next].previous = NONE,
+            }
+        }
+        first
+    }
+
     pub fn iter(self, customers: &Customers) -> impl Iterator<Item = u32> {
         let some = |c: u32| (c != NONE).then_some(c);
         std::iter::successors(some(self.first), move |&c| some(customers[c].next))

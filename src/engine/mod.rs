@@ -6,6 +6,9 @@
 //! and release that every feature goes through. A node that uses none of the features takes the
 //! short cut in `plain`, which gives the same records.
 //!
+//! Functions with a `BARE` parameter are compiled twice. With it, they leave out the tests for all
+//! that a bare model lacks: classes, routes, forks, pools that are held, a `resolution`, and records.
+//!
 //! What stays true between events: no server is idle while someone it could serve waits, `tasks` is
 //! empty, and everything that follows the state is up to date. No event allocates once the slabs
 //! have grown.
@@ -31,8 +34,10 @@ mod pools;
 mod preemption;
 mod ranks;
 mod rates;
+mod reckoner;
 mod records;
 mod routing;
+mod rows;
 mod run;
 mod service;
 mod settings;
@@ -51,7 +56,7 @@ mod view;
 mod watch;
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{Grid, Model, Rng, Scratch, Spec};
+use crate::model::{Grid, Model, Rng, Rules, Scratch, Spec};
 use slab::{Column, Slab};
 use std::collections::VecDeque;
 
@@ -135,12 +140,13 @@ pub(crate) struct Engine<'m> {
 #[derive(Clone)]
 struct Station<'m> {
     spec: &'m Spec,
+    rules: &'m [Rules],
     traits: setup::Traits,
     /// The place of its array.
     array: u32,
     first_stream: u32,
     first_cycle: u32,
-    /// The queue of a plain node.
+    /// The queue of a plain node at which all have one priority.
     fifo: line::Chain,
     crew: crew::Crew,
     /// The lines of the interrupted, and then the others from the most urgent.

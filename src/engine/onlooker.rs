@@ -2,7 +2,7 @@
 
 use super::Engine;
 use super::books::statistic;
-use super::records::Reckoner;
+use super::reckoner::Reckoner;
 use super::settings::Context;
 use crate::diagnostic::Diagnostic;
 use crate::model::{

@@ -1,97 +1,186 @@
-//! The short cut for a plain node: a fixed crew that serves in order of arrival.
+//! The short cut for a plain node: a fixed crew that serves by class and then by arrival, or that
+//! all share alike.
 //!
-//! It keeps no servers, lines or details. It must give the same records, bit for bit, as the
+//! It keeps no servers or details. It must give the same records and results, bit for bit, as the
 //! general path does for the same node, and the generated networks hold it to that.
+//!
+//! Each event schedules its successors before it does its accounts, so that the processor has work
+//! in hand while the draw and the calendar settle what comes next.
 
 use super::calendar::Kind;
-use super::customers::Phase;
+use super::customers::{Customer, Phase};
+use super::line::Chain;
 use super::records::Visit;
-use super::routing::Passage;
-use super::{Engine, NONE};
-use crate::model::{Counter, Ending, Form, Rules};
+use super::routing::{Destination, Passage};
+use super::{Engine, NONE, Station};
+use crate::model::{Counter, Ending, Form, Grid, Rules};
+use std::cmp::Reverse;
+
+impl Station<'_> {
+    #[inline(always)]
+    fn queue_of<const BARE: bool>(&mut self, class: u16) -> &mut Chain {
+        if BARE || !self.traits.is_ranked {
+            return &mut self.fifo;
+        }
+        &mut self.lines[self.line_of_class[usize::from(class)] as usize].chain
+    }
+
+    /// The most urgent queue that has anyone in it, or else an empty one.
+    #[inline(always)]
+    fn first_queue<const BARE: bool>(&mut self) -> &mut Chain {
+        if BARE || !self.traits.is_ranked {
+            return &mut self.fifo;
+        }
+        let mut queues = self.lines[1..].iter_mut().map(|line| &mut line.chain);
+        queues.find(|queue| !queue.is_empty()).unwrap_or(&mut self.fifo)
+    }
+}
 
 impl Engine<'_> {
     #[inline(always)]
-    pub(super) fn admit_plainly(&mut self, c: u32, node: u32) {
-        self.open_visit(c, node);
-        let class = self.customers[c].class;
-        let rules = self.rules(node, class);
-        let is_free = self.stations[node].crew.idle > 0;
+    pub(super) fn admit_plainly<const BARE: bool>(&mut self, c: u32, node: u32) {
+        let class = self.open_visit::<BARE>(c, node);
+        let station = &mut self.stations[node];
+        let (rules, is_free) = (&station.rules[usize::from(class)], station.crew.idle > 0);
+        if station.traits.is_sharing {
+            return self.share_plainly::<BARE>(c, node, class, rules);
+        }
         // Only a patience that may read the state can tell that the customer never queued.
         if is_free && rules.patience.as_ref().is_none_or(|patience| patience.form != Form::General)
         {
+            station.crew.idle -= 1;
+            self.post_as::<BARE>(node, class, [1.0, 0.0, 1.0, 0.0], Some(Counter::Arrived));
+            self.start_plainly::<BARE>(c, node, rules);
             if let Some(patience) = &rules.patience {
                 self.duration(patience, node, c);
             }
-            self.post(node, class, [1.0, 0.0, 1.0, 0.0], Some(Counter::Arrived));
-            self.stations[node].crew.idle -= 1;
-            return self.start_plainly(c, node, rules);
+            return;
         }
-        self.post(node, class, [1.0, 1.0, 0.0, 0.0], Some(Counter::Arrived));
+        station.queue_of::<BARE>(class).push(c, &mut self.customers);
+        self.post_as::<BARE>(node, class, [1.0, 1.0, 0.0, 0.0], Some(Counter::Arrived));
         if let Some(patience) = &rules.patience {
             let due = self.deadline(patience, c);
             if is_free {
-                return self.start_after_patience(c, node, rules);
+                return self.start_after_patience(node);
             }
             self.customers[c].timer = self.calendar.set(due, Kind::PlainRenege, c);
         }
-        self.stations[node].fifo.push(c, &mut self.customers);
     }
 
     #[inline(never)]
-    fn start_after_patience(&mut self, c: u32, node: u32, rules: &Rules) {
-        self.post(node, self.customers[c].class, [0.0, -1.0, 1.0, 0.0], None);
+    fn start_after_patience(&mut self, node: u32) {
         self.stations[node].crew.idle -= 1;
-        self.start_plainly(c, node, rules);
+        self.serve_next::<false>(node);
+    }
+
+    /// Gives a server, which is not counted among the idle, to the first who waits.
+    #[inline(always)]
+    fn serve_next<const BARE: bool>(&mut self, node: u32) {
+        let station = &mut self.stations[node];
+        let next = station.first_queue::<BARE>().pop(&mut self.customers);
+        if next == NONE {
+            station.crew.idle += 1;
+            return;
+        }
+        let class = if BARE { 0 } else { self.customers[next].class };
+        let rules = &station.rules[usize::from(class)];
+        self.post_as::<BARE>(node, class, [0.0, -1.0, 1.0, 0.0], None);
+        self.start_plainly::<BARE>(next, node, rules);
+        if rules.patience.is_some() {
+            self.calendar.cancel(&mut self.customers[next].timer);
+        }
     }
 
     #[inline(always)]
-    fn start_plainly(&mut self, c: u32, node: u32, rules: &Rules) {
-        let (station, customer) = (&mut self.stations[node], &mut self.customers[c]);
+    fn start_plainly<const BARE: bool>(&mut self, c: u32, node: u32, rules: &Rules) {
+        let customer = &mut self.customers[c];
         (customer.start, customer.phase) = (self.now, Phase::Serving);
-        if station.traits.names_servers {
-            let crew = &mut station.crew;
+        if !BARE && self.stations[node].traits.names_servers {
+            let crew = &mut self.stations[node].crew;
             customer.server = crew.free.take_first().unwrap_or_else(|| {
                 crew.named += 1;
                 crew.named - 1
             });
         }
         let work = self.draw_service(rules, node, c);
-        self.calendar.set(self.after(work), Kind::PlainEnd, c);
+        self.calendar.set(self.after_as::<BARE>(work), Kind::PlainEnd, c);
     }
 
     #[inline(always)]
-    pub(super) fn finish_plainly(&mut self, c: u32) {
-        let customer = self.customers[c];
-        let (node, class) = (customer.node, customer.class);
-        let to = self.next_destination(c, node, class);
-        self.post(node, class, [-1.0, 0.0, -1.0, 0.0], Some(Counter::Served));
-        let times = [self.now - customer.start, 0.0, 0.0];
-        self.close_visit(c, Visit { ending: Ending::Service, to, times, interruptions: 0 });
-        let station = &mut self.stations[node];
-        if station.traits.names_servers {
-            station.crew.free.insert(customer.server);
+    pub(super) fn finish_plainly<const BARE: bool>(&mut self, c: u32) {
+        let Customer { node, class, server, .. } = self.customers[c];
+        let class = if BARE { 0 } else { class };
+        let to = self.next_destination::<BARE>(c, node, class);
+        self.post_as::<BARE>(node, class, [-1.0, 0.0, -1.0, 0.0], Some(Counter::Served));
+        if !BARE && self.stations[node].traits.names_servers {
+            self.stations[node].crew.free.insert(server);
         }
-        let next = station.fifo.first;
-        if next == NONE {
-            station.crew.idle += 1;
-        } else {
-            station.fifo.remove(next, &mut self.customers);
-            let class = self.customers[next].class;
-            self.post(node, class, [0.0, -1.0, 1.0, 0.0], None);
-            self.start_plainly(next, node, self.rules(node, class));
-            self.calendar.cancel(&mut self.customers[next].timer);
-        }
-        self.send(c, to, Passage::Served);
+        self.serve_next::<BARE>(node);
+        self.leave_plainly::<BARE>(c, to);
+    }
+
+    #[inline(always)]
+    fn leave_plainly<const BARE: bool>(&mut self, c: u32, to: Destination) {
+        let times = [self.now - self.customers[c].start, 0.0, 0.0];
+        self.close_visit::<BARE>(c, Visit { ending: Ending::Service, to, times, interruptions: 0 });
+        self.send_as::<BARE>(c, to, Passage::Served);
     }
 
     pub(super) fn renege_plainly(&mut self, c: u32) {
         self.customers[c].timer = NONE;
-        let (node, class) = (self.customers[c].node, self.customers[c].class);
+        let Customer { node, class, .. } = self.customers[c];
         let to = self.destination(&self.rules(node, class).renege_to, node, c);
-        self.stations[node].fifo.remove(c, &mut self.customers);
+        self.stations[node].queue_of::<false>(class).remove(c, &mut self.customers);
         self.post(node, class, [-1.0, -1.0, 0.0, 0.0], Some(Counter::Reneged));
-        self.close_visit(c, Visit::unserved(Ending::Renege, to));
+        self.close_visit::<false>(c, Visit::unserved(Ending::Renege, to));
         self.send(c, to, Passage::Unserved);
+    }
+
+    #[inline(always)]
+    fn share_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, rules: &Rules) {
+        let customer = &mut self.customers[c];
+        (customer.start, customer.phase) = (self.now, Phase::Serving);
+        self.post_as::<BARE>(node, class, [1.0, 0.0, 0.0, 0.0], Some(Counter::Arrived));
+        let work = self.draw_service(rules, node, c);
+        let share = &mut self.stations[node].share;
+        let end = share.join(self.now, work, 1.0);
+        // Turns only order equal ends, and start afresh whenever the node is empty.
+        let turn = if share.plain_ends.is_empty() { 0 } else { share.plain_turns };
+        share.plain_turns = turn.wrapping_add(1);
+        share.plain_ends.push(Reverse(
+            u128::from(end.to_bits()) << 64 | u128::from(turn) << 32 | u128::from(c),
+        ));
+        self.repace_plainly::<BARE>(node, class, 1.0);
+    }
+
+    #[inline(always)]
+    pub(super) fn finish_sharing_plainly<const BARE: bool>(&mut self, node: u32) {
+        let Station { share, timer, .. } = &mut self.stations[node];
+        *timer = NONE;
+        let Some(Reverse(first)) = share.plain_ends.pop() else { return };
+        let (end, c) = (f64::from_bits((first >> 64) as u64), first as u32);
+        share.leave(self.now, Some(end), 1.0, if BARE { Grid(None) } else { self.grid });
+        let class = if BARE { 0 } else { self.customers[c].class };
+        self.repace_plainly::<BARE>(node, class, -1.0);
+        let to = self.next_destination::<BARE>(c, node, class);
+        self.post_as::<BARE>(node, class, [-1.0, 0.0, 0.0, 0.0], Some(Counter::Served));
+        self.leave_plainly::<BARE>(c, to);
+    }
+
+    /// After the sharers of a class have changed by `more`.
+    #[inline(always)]
+    fn repace_plainly<const BARE: bool>(&mut self, node: u32, class: u16, more: f64) {
+        let Station { share, timer, .. } = &mut self.stations[node];
+        let change = share.repace(false);
+        let end = share.plain_ends.peek().map(|first| f64::from_bits((first.0 >> 64) as u64));
+        let time = end.map_or(f64::INFINITY, |end| share.time_of(end));
+        let time = if BARE { time } else { self.grid.snap(time).max(self.now) };
+        self.calendar.reset(timer, time, Kind::PlainSharedEnd, node);
+        if !BARE {
+            self.post_apart(node, Some(class), [0.0, 0.0, more, 0.0]);
+        }
+        if change != 0.0 {
+            self.post_apart(node, None, [0.0, 0.0, more, 0.0]);
+        }
     }
 }

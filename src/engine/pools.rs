@@ -144,8 +144,9 @@ impl Engine<'_> {
                         (&self.details[c], line < traits.paused_lines as usize);
                     // Where priority pre-empts, it counts before an interruption.
                     let tier = if is_paused && !traits.is_preemptive { 0.0 } else { 1.0 };
-                    let key =
-                        Key(tier, detail.priority, detail.ticket | u64::from(!is_paused) << 63);
+                    let order =
+                        if is_paused { detail.first_ticket } else { detail.ticket | 1 << 63 };
+                    let key = Key(tier, detail.priority, order);
                     best = best.filter(|best| best.0.is_before(&key)).or(Some((key, c)));
                 }
             }

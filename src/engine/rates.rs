@@ -17,7 +17,7 @@ pub(super) struct Pace {
     kind: PaceKind,
     timer: u32,
     /// How far the process has got, off the grid.
-    clock: f64,
+    pub clock: f64,
 }
 
 #[derive(Clone, Debug)]

@@ -106,8 +106,13 @@ impl Engine<'_> {
 
     /// The next step of its route, or else where `next` says.
     #[inline(always)]
-    pub(super) fn next_destination(&mut self, c: u32, place: u32, class: u16) -> Destination {
-        if self.needs.journeys && self.journeys[c].step.is_some() {
+    pub(super) fn next_destination<const BARE: bool>(
+        &mut self,
+        c: u32,
+        place: u32,
+        class: u16,
+    ) -> Destination {
+        if !BARE && self.needs.journeys && self.journeys[c].step.is_some() {
             return self.take_step(c, place);
         }
         self.destination(&self.rules(place, class).next, place, c)
@@ -122,7 +127,7 @@ impl Engine<'_> {
             return if is_node {
                 Destination::Node(place)
             } else {
-                self.next_destination(c, place, class)
+                self.next_destination::<false>(c, place, class)
             };
         };
         let route = self.value(setting, place, c);
@@ -187,17 +192,22 @@ impl Engine<'_> {
 
     /// Takes a customer who holds no server to its destination, or wherever that sends it on to.
     #[inline(always)]
-    pub(super) fn send(&mut self, c: u32, to: Destination, passage: Passage) {
+    pub(super) fn send_as<const BARE: bool>(&mut self, c: u32, to: Destination, passage: Passage) {
         match to {
             Destination::Node(node) if self.stations[node].traits.is_plain => {
-                self.count_in(c, passage);
-                self.admit_plainly(c, node);
+                self.count_in::<BARE>(c, passage);
+                self.admit_plainly::<BARE>(c, node);
             }
-            Destination::Exit if !self.model.features.forks => {
-                self.depart(c, passage.is_after_service())
+            Destination::Exit if BARE || !self.model.features.forks => {
+                self.depart::<BARE>(c, passage.is_after_service())
             }
             _ => self.send_with_care(c, to, passage),
         }
+    }
+
+    #[inline(never)]
+    pub(super) fn send(&mut self, c: u32, to: Destination, passage: Passage) {
+        self.send_as::<false>(c, to, passage);
     }
 
     #[inline(never)]
@@ -207,10 +217,12 @@ impl Engine<'_> {
         {
             let node = match to {
                 Destination::Node(node) => node,
-                Destination::Exit => return self.depart(c, passage.is_after_service()),
-                Destination::Lost => return self.depart(c, false),
+                Destination::Exit | Destination::Lost => {
+                    return self
+                        .depart::<false>(c, to == Destination::Exit && passage.is_after_service());
+                }
                 Destination::Fork(fork) => {
-                    self.count_in(c, passage);
+                    self.count_in::<false>(c, passage);
                     return self.fork(c, fork);
                 }
             };
@@ -221,63 +233,77 @@ impl Engine<'_> {
                 (to, passage) = (elsewhere, Passage::Unserved);
                 continue;
             }
-            self.count_in(c, passage);
-            return if traits.is_plain { self.admit_plainly(c, node) } else { self.admit(c, node) };
+            if traits.is_plain {
+                return self.send(c, to, passage);
+            }
+            self.count_in::<false>(c, passage);
+            return self.admit(c, node);
         }
     }
 
     /// A customer is inside the network from its first admission.
     #[inline(always)]
-    fn count_in(&mut self, c: u32, passage: Passage) {
+    fn count_in<const BARE: bool>(&mut self, c: u32, passage: Passage) {
+        if passage.is_after_service() {
+            return;
+        }
         let (customer, system) = (&mut self.customers[c], self.tallies.system);
         let (class, entry) = (customer.class, customer.entry);
         if passage == Passage::Outside {
             customer.is_inside = true;
-            self.post(system, class, [1.0, 0.0, 0.0, 0.0], Some(Counter::Accepted));
+            self.post_as::<BARE>(system, class, [1.0, 0.0, 0.0, 0.0], Some(Counter::Accepted));
             if self.ledger.holds(entry) {
-                let leaf = self.tallies.leaf(system, class);
-                self.ledger.enter(entry, self.model, |period| period.accounts[leaf].accepted += 1);
+                let leaf = self.tallies.leaf::<BARE>(system, class);
+                self.ledger.whole.accounts[leaf].accepted += 1;
+                if !BARE && let Some(slice) = self.ledger.slice(entry, self.model) {
+                    self.ledger.slices[slice].accounts[leaf].accepted += 1;
+                }
             }
-        } else if passage == Passage::Unserved && !customer.is_inside && !self.is_copy(c) {
+        } else if !customer.is_inside && !self.is_copy(c) {
             self.customers[c].is_inside = true;
             self.post(system, class, [1.0, 0.0, 0.0, 0.0], None);
         }
     }
 
     #[inline(always)]
-    fn depart(&mut self, c: u32, is_completed: bool) {
+    fn depart<const BARE: bool>(&mut self, c: u32, is_completed: bool) {
         let (customer, system) = (self.customers[c], self.tallies.system);
         let fate = if is_completed { Fate::Completed } else { Fate::Lost };
+        let leaves = [-1.0, 0.0, 0.0, 0.0];
         if is_completed {
-            self.post(system, customer.class, [-1.0, 0.0, 0.0, 0.0], Some(Counter::Served));
+            self.post_as::<BARE>(system, customer.class, leaves, Some(Counter::Served));
             self.progress.to_complete = self.progress.to_complete.wrapping_sub(1);
             if self.progress.to_complete == 0 {
                 self.stop(super::Finish::Customers);
             }
         } else {
-            let change = if customer.is_inside { [-1.0, 0.0, 0.0, 0.0] } else { NO_CHANGE };
-            self.post(system, customer.class, change, Some(Counter::Lost));
+            let change = if customer.is_inside { leaves } else { NO_CHANGE };
+            self.post_as::<BARE>(system, customer.class, change, Some(Counter::Lost));
         }
-        self.note(Act::Departed(fate), system, c);
-        self.close_journey(c, fate);
-        if self.model.features.holds {
+        if !BARE {
+            self.note(Act::Departed(fate), system, c);
+        }
+        self.close_journey::<BARE>(c, &customer, fate);
+        if !BARE && self.model.features.holds {
             self.release_held(c, None);
             self.dispatch_stirred();
         }
         self.recycle(c);
     }
 
-    /// Makes a customer's next visit one to `node`. An entry of a waiting list keeps its date.
+    /// Makes a customer's next visit one to `node`, and returns its class. An entry of a waiting
+    /// list keeps its date.
     #[inline(always)]
-    pub(super) fn open_visit(&mut self, c: u32, node: u32) {
-        let found = self.tallies.whole(node).levels.level[0] as u32;
+    pub(super) fn open_visit<const BARE: bool>(&mut self, c: u32, node: u32) -> u16 {
         let customer = &mut self.customers[c];
-        customer.arrival = if std::mem::replace(&mut customer.has_visited, true) {
-            self.now
-        } else {
-            customer.entry
-        };
-        (customer.node, customer.booked, customer.found) = (node, customer.class, found);
-        (customer.start, customer.phase) = (f64::NAN, Phase::Waiting);
+        let has_visited = std::mem::replace(&mut customer.has_visited, true);
+        customer.arrival = if has_visited { self.now } else { customer.entry };
+        (customer.node, customer.start, customer.phase) = (node, f64::NAN, Phase::Waiting);
+        if BARE {
+            return 0;
+        }
+        customer.found = self.tallies.whole(node).levels.level[0] as u32;
+        customer.booked = customer.class;
+        customer.class
     }
 }

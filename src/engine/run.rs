@@ -78,7 +78,11 @@ impl Engine<'_> {
         {
             let horizon = time.min(self.progress.next_mark).max(self.now);
             if self.calendar.has_event_before(horizon) {
-                self.run_events(horizon, last.min(self.progress.vigil.next_check));
+                let last = last.min(self.progress.vigil.next_check);
+                match self.is_bare() {
+                    true => self.run_events::<true>(horizon, last),
+                    false => self.run_events::<false>(horizon, last),
+                }
                 self.keep_vigil();
             } else if horizon == f64::INFINITY {
                 self.stop(Finish::Standstill);
@@ -94,8 +98,15 @@ impl Engine<'_> {
         self.fault.clone().map_or(Ok(()), Err)
     }
 
-    fn run_events(&mut self, horizon: f64, last: u64) {
-        let attends_always = !self.watch.of_every_event.is_empty();
+    /// A model that is bare in its window is not in its cooldown, which counts visits down.
+    fn is_bare(&self) -> bool {
+        self.tallies.lanes == 1
+            && !(self.needs.journeys || self.ledger.is_itemised)
+            && self.grid.0.is_none()
+    }
+
+    #[inline(never)]
+    fn run_events<const BARE: bool>(&mut self, horizon: f64, last: u64) {
         loop {
             let (time, event) = self.calendar.take();
             if time > self.now {
@@ -104,13 +115,18 @@ impl Engine<'_> {
                 self.count_event(event);
             }
             self.progress.events += 1;
-            match event.kind {
-                Kind::Arrival => self.arrive(event.subject),
-                Kind::PlainEnd => self.finish_plainly(event.subject),
-                _ => self.happen(event),
+            if event.kind == Kind::Arrival {
+                self.arrive::<BARE>(event.subject);
+            } else if event.kind == Kind::PlainEnd {
+                self.finish_plainly::<BARE>(event.subject);
+            } else if event.kind == Kind::PlainSharedEnd {
+                self.finish_sharing_plainly::<BARE>(event.subject);
+            } else {
+                self.happen(event);
             }
             self.calendar.settle();
-            if self.needs_attention | attends_always | (self.calendar.live == 0) {
+            if self.needs_attention || self.calendar.live == 0 {
+                std::hint::cold_path();
                 self.attend();
                 if self.fault.is_some() || self.progress.finish.is_some() {
                     return;
@@ -125,7 +141,7 @@ impl Engine<'_> {
     #[inline(never)]
     fn happen(&mut self, Event { kind, subject, .. }: Event) {
         match kind {
-            Kind::Arrival | Kind::PlainEnd => {}
+            Kind::Arrival | Kind::PlainEnd | Kind::PlainSharedEnd => {}
             Kind::PlainRenege => self.renege_plainly(subject),
             Kind::End => {
                 self.customers[subject].timer = NONE;
@@ -167,7 +183,7 @@ impl Engine<'_> {
                 break;
             }
         }
-        self.needs_attention = false;
+        self.needs_attention = !self.watch.of_every_event.is_empty();
         if self.calendar.live == 0 {
             self.end_if_at_standstill();
         }
@@ -207,7 +223,7 @@ impl Engine<'_> {
             self.progress.outstanding = self.everyone().map(open).sum();
             self.progress.at_until = Some((self.queues(), self.variables.clone()));
             self.progress.next_mark = plan.until + plan.cooldown;
-            self.ledger.is_itemised = true;
+            (self.ledger.is_itemised, self.ledger.itemises_journeys) = (true, true);
         }
         if self.progress.outstanding == 0 {
             self.stop(Finish::Until);
@@ -236,7 +252,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn count_event(&mut self, event: Event) {
         self.progress.moves += 1;
         if self.progress.moves > MOST_MOVES_AT_ONCE {

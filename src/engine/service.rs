@@ -157,7 +157,7 @@ impl Engine<'_> {
             let class = self.value(setting, node, c) as u16;
             self.reclassify(c, class);
         }
-        let to = self.next_destination(c, node, self.customers[c].class);
+        let to = self.next_destination::<false>(c, node, self.customers[c].class);
         let passage = if self.model.features.waiting_rooms {
             self.seek_room(c, to)
         } else {
@@ -217,7 +217,7 @@ impl Engine<'_> {
                 let to = if way.is_some() {
                     self.destination(way, node, c)
                 } else {
-                    self.next_destination(c, node, class)
+                    self.next_destination::<false>(c, node, class)
                 };
                 self.vacate(c, Ending::Reroute, to);
                 return self.put_off(Task::Send(c, to, Passage::Unserved));
@@ -252,7 +252,7 @@ impl Engine<'_> {
         let times = [detail.served, detail.interrupted, blocked];
         let visit = Visit { ending, to, times, interruptions: detail.interruptions };
         self.note(Act::Left { ending, to: to.value() }, node, c);
-        self.close_visit(c, visit);
+        self.close_visit::<false>(c, visit);
         self.customers[c].phase = Phase::Moving;
         if self.model.features.holds {
             let is_last = matches!(to, Destination::Exit | Destination::Lost);

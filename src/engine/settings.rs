@@ -61,7 +61,7 @@ impl World for Engine<'_> {
         std::mem::replace(turns, *turns + 1)
     }
 
-    #[inline]
+    #[inline(never)]
     fn read(&mut self, read: Read) -> f64 {
         self.state(read, &self.context)
     }
@@ -92,7 +92,7 @@ impl World for Engine<'_> {
 impl<'m> Engine<'m> {
     #[inline(always)]
     pub(super) fn rules(&self, place: u32, class: u16) -> &'m Rules {
-        &self.stations[place].spec.rules[usize::from(class)]
+        &self.stations[place].rules[usize::from(class)]
     }
 
     #[inline(always)]
@@ -115,21 +115,27 @@ impl<'m> Engine<'m> {
     pub(super) fn value(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
         match setting.form {
             Form::Const(value) => value,
-            Form::Exponential { mean } => {
-                mean * Sampler::unit_exponential(self.stream_of(setting, place))
-            }
-            Form::General => self.evaluate(setting, place, customer),
+            _ => self.evaluate(setting, place, customer),
         }
     }
 
     #[inline(never)]
     fn evaluate(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
+        if let Some(value) = setting.expr.draw_alone(
+            &self.model.tables,
+            &mut self.streams[self.stations[place].first_stream + setting.stream],
+        ) {
+            return value;
+        }
         self.focus(setting, place, customer);
         eval(&setting.expr, self)
     }
 
     #[inline(always)]
     pub(super) fn duration(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
+        if let Form::Exponential { mean } = setting.form {
+            return mean * Sampler::unit_exponential(self.stream_of(setting, place));
+        }
         let value = self.value(setting, place, customer);
         if value >= 0.0 {
             return value;
@@ -178,6 +184,11 @@ impl<'m> Engine<'m> {
     #[inline(always)]
     pub(super) fn after(&self, duration: f64) -> f64 {
         self.on_grid(self.now + duration)
+    }
+
+    #[inline(always)]
+    pub(super) fn after_as<const BARE: bool>(&self, duration: f64) -> f64 {
+        if BARE { self.now + duration } else { self.after(duration) }
     }
 
     #[inline(always)]

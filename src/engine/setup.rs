@@ -16,6 +16,8 @@ pub(super) struct Traits {
     pub is_plain: bool,
     /// A plain node that must know which server is which.
     pub names_servers: bool,
+    /// Whether its classes have different priorities.
+    pub is_ranked: bool,
     pub is_sharing: bool,
     pub is_pooled: bool,
     pub is_slotted: bool,
@@ -31,14 +33,16 @@ pub(super) struct Traits {
 }
 
 impl Traits {
-    fn of(spec: &Spec, model: &Model, options: Options) -> Self {
+    fn of(spec: &Spec, model: &Model, options: Options, needs_ids: bool) -> Self {
         let is_pooled = spec.is_pooled();
         let has_door = spec.waiting_room.is_some() || spec.any_class(|rules| rules.baulk.is_some());
         let chooses = spec.any_class(|rules| rules.server_choice.is_some());
+        let is_ranked =
+            spec.any_class(|rules| rules.fixed_priority() != spec.rules[0].fixed_priority());
         Self {
-            is_plain: !options.observe && is_plain(spec, model),
-            names_servers: spec.has_server_ids()
-                && (options.keep_records || !model.outputs.aggregates.is_empty()),
+            is_plain: !options.observe && is_plain(spec, model, is_ranked),
+            names_servers: spec.has_server_ids() && needs_ids,
+            is_ranked,
             is_sharing: spec.is_sharing(),
             is_pooled,
             is_slotted: matches!(spec.staffing, Staffing::Slots { .. }),
@@ -58,8 +62,9 @@ impl Traits {
     }
 }
 
-/// A fixed crew serves in order of arrival, and nothing but patience stands in anyone's way.
-fn is_plain(spec: &Spec, model: &Model) -> bool {
+/// A fixed crew serves by class and then by arrival, or is shared by all; and nothing but patience
+/// stands in anyone's way.
+fn is_plain(spec: &Spec, model: &Model, is_ranked: bool) -> bool {
     let features = model.features;
     let reads_server = |setting: &Setting| {
         setting.expr.any(|e| {
@@ -79,12 +84,18 @@ fn is_plain(spec: &Spec, model: &Model) -> bool {
             && rules.next.as_ref().is_none_or(|next| next.constant() == Some(EXIT));
         unused.iter().all(|setting| setting.is_none())
             && rules.fixed_priority().is_some()
-            && rules.fixed_priority() == spec.rules[0].fixed_priority()
+            && !(spec.is_sharing() && rules.patience.is_some())
             && !rules.service.as_ref().is_some_and(reads_server)
             && (only_exits || !features.waiting_rooms)
     };
-    matches!(spec.staffing, Staffing::Fixed(_))
-        && spec.discipline == Discipline::Fifo
+    let is_simple = match (&spec.staffing, spec.discipline) {
+        (Staffing::Fixed(_), Discipline::Fifo) => !(is_ranked && spec.preempt.is_some()),
+        (&Staffing::Fixed(processors), Discipline::Sharing { limit, is_weighted }) => {
+            processors > 0.0 && limit == f64::INFINITY && !is_weighted
+        }
+        _ => false,
+    };
+    is_simple
         && !(features.forks || features.holds || spec.is_pooled())
         && spec.waiting_room.is_none()
         && spec.batch.is_none()
@@ -164,7 +175,7 @@ impl<'m> Engine<'m> {
             context: Default::default(),
             scratch: Default::default(),
             watch: Default::default(),
-            tallies: tally::Tallies::new(model),
+            tallies: tally::Tallies::new(model, options),
             ledger: ledger::Ledger::new(model, options),
             tracks: vec![tracks::Follower::default(); model.outputs.tracks.len()],
             log: Default::default(),
@@ -190,17 +201,20 @@ impl<'m> Engine<'m> {
 
     fn build_stations(&mut self) {
         let model = self.model;
+        let needs_ids =
+            self.options.keep_records || self.ledger.reckoner.reads(crate::model::Column::ServerId);
         let mut last: Option<(&Arc<Spec>, Traits)> = None;
         for place in &model.places {
             let spec = &place.spec;
             let traits = match last {
                 _ if place.kind != PlaceKind::Node => Traits::default(),
                 Some((other, traits)) if Arc::ptr_eq(other, spec) => traits,
-                _ => Traits::of(spec, model, self.options),
+                _ => Traits::of(spec, model, self.options, needs_ids),
             };
             last = Some((spec, traits));
             self.stations.push(Station {
                 spec,
+                rules: &spec.rules,
                 traits,
                 array: place.array.unwrap_or(NONE),
                 first_stream: self.streams.len() as u32,
@@ -235,7 +249,7 @@ impl<'m> Engine<'m> {
         }
         for node in 0..model.nodes {
             let station = &mut self.stations[node];
-            if !station.traits.is_plain {
+            if !station.traits.is_plain || station.traits.is_ranked {
                 (station.lines, station.line_of_class) =
                     lay_out_lines(station.spec, station.traits);
             }

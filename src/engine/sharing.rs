@@ -7,18 +7,25 @@
 use super::calendar::Kind;
 use super::crew::Server;
 use super::line::{Heap, Key};
-use super::{Cause, Engine, NONE};
-use crate::model::Discipline;
+use super::{Cause, Engine, NONE, Station};
+use crate::model::{Discipline, Grid};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Share {
     pub ends: Heap<true>,
+    /// At a plain node, in place of `ends`: the bits of each virtual end, a turn, and the customer.
+    pub plain_ends: BinaryHeap<Reverse<u128>>,
+    pub plain_turns: u32,
     /// The virtual time at `since`.
     clock: f64,
     since: f64,
     /// The time that one unit of virtual time takes.
     stretch: f64,
+    sharers: u32,
     weight: f64,
+    processors: f64,
     busy: f64,
     /// Those who share, and those who are blocked after it.
     pub seated: u64,
@@ -27,16 +34,46 @@ pub(super) struct Share {
 impl Share {
     #[inline(always)]
     fn advance(&mut self, now: f64) {
-        self.clock = if self.ends.entries.is_empty() {
-            0.0
-        } else {
-            self.clock + (now - self.since) / self.stretch
-        };
+        self.clock =
+            if self.sharers == 0 { 0.0 } else { self.clock + (now - self.since) / self.stretch };
         self.since = now;
     }
 
+    /// Returns the virtual time at which the newcomer ends. `work` is for each unit of its weight.
     #[inline(always)]
-    fn time_of(&self, end: f64) -> f64 {
+    pub fn join(&mut self, now: f64, work: f64, weight: f64) -> f64 {
+        self.advance(now);
+        (self.sharers, self.weight) = (self.sharers + 1, self.weight + weight);
+        self.clock + work
+    }
+
+    /// With `reached`, the leaver has got to that virtual end.
+    #[inline(always)]
+    pub fn leave(&mut self, now: f64, reached: Option<f64>, weight: f64, grid: Grid) {
+        // Whoever ends at the same virtual time must end at this very instant, whatever the rounding.
+        match reached {
+            Some(end) if grid.0.is_none() => (self.clock, self.since) = (end, now),
+            _ => {
+                self.advance(now);
+                self.clock = reached.map_or(self.clock, |end| self.clock.max(end));
+            }
+        }
+        self.sharers -= 1;
+        self.weight = if self.sharers == 0 { 0.0 } else { self.weight - weight };
+    }
+
+    /// Sets the pace for the sharers and processors that there now are, and returns the change in
+    /// the number of processors that are busy.
+    #[inline(always)]
+    pub fn repace(&mut self, is_weighted: bool) -> f64 {
+        let (stretch, sharers) = (self.weight / self.processors, f64::from(self.sharers));
+        self.stretch = if !is_weighted && stretch < 1.0 { 1.0 } else { stretch };
+        let busy = if sharers < self.processors { sharers } else { self.processors };
+        busy - std::mem::replace(&mut self.busy, busy)
+    }
+
+    #[inline(always)]
+    pub fn time_of(&self, end: f64) -> f64 {
         if end > self.clock { self.since + (end - self.clock) * self.stretch } else { self.since }
     }
 }
@@ -80,9 +117,8 @@ impl Engine<'_> {
             }
         }
         let (share, detail) = (&mut self.stations[node].share, &self.details[c]);
-        share.advance(self.now);
-        share.weight += detail.weight;
-        share.ends.push(Key(share.clock + work, 0.0, detail.turn), c, &mut self.customers);
+        let end = share.join(self.now, work, detail.weight);
+        share.ends.push(Key(end, 0.0, detail.turn), c, &mut self.customers);
         self.post_apart(node, Some(class), [0.0, 0.0, 1.0, 0.0]);
         self.repace(node);
     }
@@ -91,43 +127,23 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn leave_share(&mut self, c: u32, node: u32, has_ended: bool) -> f64 {
         let (share, weight) = (&mut self.stations[node].share, self.details[c].weight);
-        share.advance(self.now);
         let end = share.ends.remove(c, &mut self.customers).0;
-        // Whoever ends at the same virtual time must end at this very instant, whatever the rounding.
-        if has_ended && (self.grid.0.is_none() || share.clock < end) {
-            share.clock = end;
-        }
-        share.weight = if share.ends.entries.is_empty() { 0.0 } else { share.weight - weight };
+        share.leave(self.now, has_ended.then_some(end), weight, self.grid);
         let left = if has_ended { 0.0 } else { (end - share.clock).max(0.0) * weight };
         self.post_apart(node, Some(self.customers[c].booked), [0.0, 0.0, -1.0, 0.0]);
         self.repace(node);
         left
     }
 
-    /// Sets the pace for the sharers and processors that there now are.
-    #[inline(always)]
     fn repace(&mut self, node: u32) {
-        let station = &mut self.stations[node];
-        let share = &mut station.share;
-        let (processors, sharers) = (
-            (station.crew.on_duty - station.crew.down) as i64 as f64,
-            share.ends.entries.len() as u32,
-        );
-        let is_weighted =
-            matches!(station.spec.discipline, Discipline::Sharing { is_weighted: true, .. });
-        share.stretch = share.weight / processors;
-        if !is_weighted && share.stretch < 1.0 {
-            share.stretch = 1.0;
-        }
-        let busy = if f64::from(sharers) < processors { f64::from(sharers) } else { processors };
-        let change = busy - std::mem::replace(&mut share.busy, busy);
+        let Station { share, spec, .. } = &mut self.stations[node];
+        let change =
+            share.repace(matches!(spec.discipline, Discipline::Sharing { is_weighted: true, .. }));
         let time =
             share.ends.entries.first().map_or(f64::INFINITY, |first| share.time_of(first.0.0));
         let time = self.on_grid(time);
         self.calendar.reset(&mut self.stations[node].timer, time, Kind::SharedEnd, node);
-        if change != 0.0 {
-            self.post_apart(node, None, [0.0, 0.0, change, 0.0]);
-        }
+        self.post_apart(node, None, [0.0, 0.0, change, 0.0]);
     }
 
     pub(super) fn shared_due(&self, c: u32, node: u32) -> f64 {
@@ -148,6 +164,7 @@ impl Engine<'_> {
     pub(super) fn change_processors(&mut self, node: u32) {
         let station = &mut self.stations[node];
         station.share.advance(self.now);
+        station.share.processors = (station.crew.on_duty - station.crew.down) as f64;
         let recovery = station.spec.shift_end.filter(|_| station.crew.on_duty == 0);
         self.repace(node);
         let Some(recovery) = recovery else { return };

@@ -27,6 +27,9 @@ impl Engine<'_> {
             }
         }
         self.post_staff(place);
+        if self.stations[place].traits.is_sharing {
+            self.change_processors(place);
+        }
     }
 
     /// Puts the next change on the calendar, and returns the size of the crew until then.
@@ -197,7 +200,7 @@ impl Engine<'_> {
                 Some(detail) => Key(
                     f64::from(!to_interrupt),
                     -detail.priority,
-                    !if by_arrival { detail.ticket } else { detail.turn },
+                    !if by_arrival { detail.first_ticket } else { detail.turn },
                 ),
                 None => Key(f64::from(to_interrupt), 0.0, !u64::from(server.rank)),
             };

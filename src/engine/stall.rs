@@ -164,7 +164,7 @@ impl<'m> Engine<'m> {
                 };
                 (setting.as_ref(), customer.node)
             }
-            Kind::SharedEnd | Kind::FormBatch => (
+            Kind::SharedEnd | Kind::PlainSharedEnd | Kind::FormBatch => (
                 self.stations[subject].spec.rules.iter().find_map(|rules| rules.service.as_ref()),
                 subject,
             ),

@@ -5,7 +5,7 @@ use super::{Engine, NONE};
 use crate::model::{ChoiceRule, Field, HERE, Level, NodeFact, PlaceKind, Read};
 
 impl Engine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn state(&self, read: Read, context: &Context) -> f64 {
         let c = context.customer;
         match read {

@@ -5,8 +5,10 @@
 
 use super::crew::UNLIMITED;
 use super::slab::Column;
-use super::{Engine, NONE};
-use crate::model::{Counter, Field, Level, Model};
+use super::{Engine, NONE, Options};
+use crate::model::{
+    Counter, Expr, Field, Input, Level, Metric, Model, NodeFact, Place, Read, Scope,
+};
 use crate::stats::Levels;
 
 /// A change to the count, the queue, the busy servers and the blocked.
@@ -21,6 +23,8 @@ pub(super) struct Tally {
     pub watched: u32,
     /// The place of its followers' list in the watch.
     pub followers: u32,
+    /// The place of the array that its node belongs to.
+    array: u32,
     /// Up to the last harvest.
     pub earlier_busy_time: f64,
     pub earlier_served: u64,
@@ -40,8 +44,8 @@ pub(super) struct Tallies {
     pub staff: Column<Staff>,
     pub lanes: u32,
     pub system: u32,
-    /// Whether the model has classes or arrays.
-    is_layered: bool,
+    /// Whether anything reads more of a class than its count. If not, no more is kept.
+    pub details_classes: bool,
 }
 
 #[inline(always)]
@@ -53,15 +57,45 @@ pub(super) fn signal(field: Field) -> u32 {
     }
 }
 
+/// Whether a setting or a measure reads the state or the levels of one class.
+fn reads_classes(model: &Model) -> bool {
+    let is_state = |expr: &Expr| {
+        matches!(
+            expr,
+            Expr::Read(Read::State { class: Some(_), .. })
+                | Expr::OfNode(_, NodeFact::State(Some(_), _), _)
+        )
+    };
+    let is_level = |input: &Input| {
+        matches!(
+            input,
+            Input::Result(
+                Scope { class: Some(_), .. },
+                Metric::Level(..) | Metric::Throughput | Metric::BusyTime
+            )
+        )
+    };
+    model.outputs.inputs.iter().any(is_level)
+        || model.settings().any(|setting| setting.expr.any(is_state))
+}
+
 impl Tallies {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, options: Options) -> Self {
         let lanes = 1 + model.classes.len();
+        let of_place = |place: &Place| {
+            std::iter::repeat_n(
+                Tally { array: place.array.unwrap_or(NONE), ..Tally::default() },
+                lanes,
+            )
+        };
+        let mut all = Vec::with_capacity(model.places.len() * lanes);
+        all.extend(model.places.iter().flat_map(of_place));
         Self {
-            all: Column(vec![Tally::default(); model.places.len() * lanes]),
+            all: Column(all),
             staff: Column(vec![Staff::default(); model.places.len()]),
             lanes: lanes as u32,
             system: model.system(),
-            is_layered: lanes > 1 || model.places.iter().any(|place| place.array.is_some()),
+            details_classes: lanes > 1 && (options.observe || reads_classes(model)),
         }
     }
 
@@ -72,8 +106,8 @@ impl Tallies {
 
     /// The narrowest scope that a customer of this class is counted in.
     #[inline(always)]
-    pub fn leaf(&self, place: u32, class: u16) -> u32 {
-        place * self.lanes + u32::from(class) + u32::from(self.lanes > 1)
+    pub fn leaf<const BARE: bool>(&self, place: u32, class: u16) -> u32 {
+        if BARE { place } else { place * self.lanes + u32::from(class) + u32::from(self.lanes > 1) }
     }
 
     #[inline(always)]
@@ -83,21 +117,35 @@ impl Tallies {
 }
 
 impl Engine<'_> {
+    /// Returns the place of the array that the tally belongs to, if any.
     #[inline(always)]
-    fn post_to(&mut self, index: u32, change: Change, counter: Option<Counter>) {
+    fn post_to(&mut self, index: u32, change: Change, counter: Option<Counter>) -> u32 {
         let tally = &mut self.tallies.all[index];
         let mut signals =
             (0..4).fold(0, |signals, level| signals | u32::from(change[level] != 0.0) << level);
-        if signals != 0 {
-            tally.levels.add(self.now, change);
-        }
+        tally.levels.add(self.now, change);
         if let Some(counter) = counter {
             tally.counters[counter as usize] += 1;
             signals |= signal(Field::Counter(counter));
         }
         if tally.watched & signals != 0 {
-            self.alert(index, signals);
+            self.needs_attention |= self.watch.alert(tally, signals);
         }
+        tally.array
+    }
+
+    #[inline(always)]
+    fn post_to_class(&mut self, index: u32, change: Change, counter: Option<Counter>) {
+        if self.tallies.details_classes {
+            self.post_in_detail(index, change, counter);
+        } else if change[0] != 0.0 {
+            self.tallies.all[index].levels.add(self.now, [change[0], 0.0, 0.0, 0.0]);
+        }
+    }
+
+    #[inline(never)]
+    fn post_in_detail(&mut self, index: u32, change: Change, counter: Option<Counter>) {
+        self.post_to(index, change, counter);
     }
 
     #[inline(always)]
@@ -108,17 +156,24 @@ impl Engine<'_> {
         change: Change,
         counter: Option<Counter>,
     ) {
-        if !self.tallies.is_layered {
-            return self.post_to(place, change, counter);
-        }
-        let lanes = self.tallies.lanes;
-        let mut place = place;
+        self.post_as::<false>(place, class, change, counter);
+    }
+
+    #[inline(always)]
+    pub(super) fn post_as<const BARE: bool>(
+        &mut self,
+        mut place: u32,
+        class: u16,
+        change: Change,
+        counter: Option<Counter>,
+    ) {
+        let lanes = if BARE { 1 } else { self.tallies.lanes };
         loop {
-            self.post_to(place * lanes, change, counter);
+            let whole = place * lanes;
+            place = self.post_to(whole, change, counter);
             if lanes > 1 {
-                self.post_to(place * lanes + 1 + u32::from(class), change, counter);
+                self.post_to_class(whole + 1 + u32::from(class), change, counter);
             }
-            place = self.stations[place].array;
             if place == NONE {
                 break;
             }
@@ -126,14 +181,15 @@ impl Engine<'_> {
     }
 
     /// Posts to one class alone, or with `None` to the whole alone.
-    #[inline]
-    pub(super) fn post_apart(&mut self, place: u32, class: Option<u16>, change: Change) {
-        if class.is_none() || self.tallies.lanes > 1 {
-            for place in
-                [place, self.stations[place].array].into_iter().filter(|&place| place != NONE)
-            {
-                self.post_to(self.tallies.index(place, class), change, None);
+    #[inline(always)]
+    pub(super) fn post_apart(&mut self, mut place: u32, class: Option<u16>, change: Change) {
+        while place != NONE && (class.is_none() || self.tallies.lanes > 1) {
+            let index = self.tallies.index(place, class);
+            match class {
+                Some(_) => self.post_to_class(index, change, None),
+                None => _ = self.post_to(index, change, None),
             }
+            place = self.tallies.all[index].array;
         }
     }
 
@@ -152,8 +208,9 @@ impl Engine<'_> {
                 .map(|n| if n >= u128::from(UNLIMITED) { f64::INFINITY } else { n as u64 as f64 });
             staff.levels.set(self.now, [on_duty, down, present, 0.0]);
             let signals = signal(Field::Level(Level::Servers)) | signal(Field::Level(Level::Down));
-            if self.tallies.whole(place).watched & signals != 0 && new[..2] != old[..2] {
-                self.alert(self.tallies.index(place, None), signals);
+            let tally = self.tallies.whole(place);
+            if tally.watched & signals != 0 && new[..2] != old[..2] {
+                self.needs_attention |= self.watch.alert(tally, signals);
             }
         }
     }

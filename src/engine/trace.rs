@@ -179,10 +179,9 @@ impl Engine<'_> {
         };
         let mut present: Vec<u32> = self.everyone().filter(is_wanted).collect();
         present.sort_by_key(|&c| (self.customers[c].id, self.customers[c].node));
-        let (mut rows, mut row) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
         for c in present {
-            self.write_visit(c, &self.incomplete_visit(c), &mut row);
-            rows.extend_from_slice(&row);
+            rows.extend(self.visit_row(c, &self.incomplete_visit(c)));
         }
         rows
     }

@@ -204,7 +204,7 @@ impl Engine<'_> {
             Kind::Arrival => (self.inflows[subject].place, Due::Arrival),
             Kind::End if self.has_more_slices(subject) => customer(subject, Due::SliceEnd),
             Kind::End | Kind::PlainEnd => customer(subject, Due::End),
-            Kind::SharedEnd => {
+            Kind::SharedEnd | Kind::PlainSharedEnd => {
                 customer(self.stations[subject].share.ends.entries.first()?.1, Due::End)
             }
             Kind::Renege | Kind::PlainRenege => customer(subject, Due::Renege),

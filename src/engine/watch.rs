@@ -2,9 +2,11 @@
 
 use super::books::Finish;
 use super::calendar::Kind;
-use super::tally::signal;
+use super::tally::{Tally, signal};
 use super::{Engine, NONE};
-use crate::model::{Expr, Field, HERE, ListOp, NodeFact, Read, Setting, Staffing, Timing};
+use crate::model::{
+    Binary, Counter, Expr, Field, Form, HERE, ListOp, NodeFact, Read, Setting, Staffing, Timing,
+};
 use std::collections::VecDeque;
 
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +18,27 @@ enum Follower {
     Stop,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Interest {
+    follower: u32,
+    signals: u32,
+    /// It need not be woken while this counter is below this number.
+    threshold: (Counter, u64),
+}
+
+/// The count before which a condition such as `system.arrived >= 1000` cannot hold.
+fn threshold(condition: &Expr) -> Option<(Counter, u64)> {
+    let Expr::Binary(Binary::AtLeast | Binary::Greater | Binary::Equal, sides) = condition else {
+        return None;
+    };
+    match **sides {
+        [Expr::Read(Read::State { field: Field::Counter(counter), .. }), Expr::Const(count)] => {
+            Some((counter, count as u64))
+        }
+        _ => None,
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Watch {
     followers: Vec<Follower>,
@@ -23,8 +46,8 @@ pub(super) struct Watch {
     /// Those that change the state go before those that only look at it.
     controls_due: VecDeque<u32>,
     observers_due: Vec<u32>,
-    /// For each watched tally, its followers and the signals that each cares about.
-    of_tallies: Vec<Vec<(u32, u32)>>,
+    /// For each watched tally.
+    of_tallies: Vec<Vec<Interest>>,
     of_variables: Vec<Vec<u32>>,
     of_schedules: Vec<Vec<u32>>,
     /// Those that read something which changes between events, or with no signal.
@@ -40,6 +63,21 @@ impl Watch {
                 _ => self.observers_due.push(follower),
             }
         }
+    }
+
+    /// Wakes those who follow what has changed in a tally, and says whether there were any.
+    #[inline(never)]
+    pub fn alert(&mut self, tally: &Tally, changed: u32) -> bool {
+        let mut has_woken = false;
+        for i in 0..self.of_tallies[tally.followers as usize].len() {
+            let Interest { follower, signals, threshold } =
+                self.of_tallies[tally.followers as usize][i];
+            if signals & changed != 0 && tally.counters[threshold.0 as usize] >= threshold.1 {
+                self.wake(follower);
+                has_woken = true;
+            }
+        }
+        has_woken
     }
 
     #[inline]
@@ -91,6 +129,8 @@ impl Engine<'_> {
         self.watch.is_due.push(false);
         self.watch.wake(id);
         let add = |list: &mut Vec<u32>| list.extend(Some(id).filter(|id| list.last() != Some(id)));
+        let threshold = threshold(&setting.expr).filter(|_| matches!(follower, Follower::Stop));
+        let threshold = threshold.unwrap_or((Counter::Arrived, 0));
         let (watch, tallies) = (&mut self.watch, &mut self.tallies);
         setting.expr.walk(&mut |expr| match *expr {
             Expr::Read(Read::State { field: Field::BusyTime | Field::Deadlocked, .. })
@@ -107,22 +147,11 @@ impl Engine<'_> {
                     watch.of_tallies.push(Vec::new());
                 }
                 tally.watched |= signal(field);
-                watch.of_tallies[tally.followers as usize].push((id, signal(field)));
+                let interest = Interest { follower: id, signals: signal(field), threshold };
+                watch.of_tallies[tally.followers as usize].push(interest);
             }
             _ => {}
         });
-    }
-
-    #[inline(never)]
-    pub(super) fn alert(&mut self, tally: u32, signals: u32) {
-        let list = self.tallies.all[tally].followers as usize;
-        for i in 0..self.watch.of_tallies[list].len() {
-            let (follower, cares) = self.watch.of_tallies[list][i];
-            if cares & signals != 0 {
-                self.watch.wake(follower);
-            }
-        }
-        self.needs_attention = true;
     }
 
     pub(super) fn alert_variable(&mut self, variable: u32) {
@@ -159,8 +188,18 @@ impl Engine<'_> {
     fn follow_room(&mut self, node: u32) {
         let Some(setting) = &self.stations[node].spec.waiting_room else { return };
         self.count_move(Some(setting), node);
-        self.stations[node].room = self.count(setting, node);
+        self.refresh_room(node);
         self.offer_room(node);
+    }
+
+    /// Within one event, each newcomer must find the room that the one before it left.
+    #[inline]
+    pub(super) fn refresh_room(&mut self, node: u32) {
+        if let Some(setting) = &self.stations[node].spec.waiting_room
+            && setting.form == Form::General
+        {
+            self.stations[node].room = self.count(setting, node);
+        }
     }
 
     /// The crews among a schedule's followers.

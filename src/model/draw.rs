@@ -3,7 +3,7 @@
 //! Constant arguments are checked once, by the checker, with the same functions that check the
 //! others at each draw.
 
-use super::{Expr, Law, Rng, Sampler, Scratch, World, eval, lists, short};
+use super::{Expr, Law, ListOp, Rng, Sampler, Scratch, World, eval, lists, short};
 use crate::diagnostic::{Diagnostic, Span};
 use rand::RngExt;
 use std::sync::Arc;
@@ -65,6 +65,36 @@ impl Draw {
             return 0.0;
         }
         sampler.sample_within(limits, world.rng())
+    }
+}
+
+impl Expr {
+    /// Its value as [`eval`] would draw it, if it is of a shape that needs only random numbers: a
+    /// draw with constant arguments, a `pick` from a constant list, or a fixed `random` of those.
+    /// Otherwise the stream is left as it was.
+    #[inline(always)]
+    pub fn draw_alone(&self, tables: &[Arc<[f64]>], stream: &mut Rng) -> Option<f64> {
+        let (mut expr, mut rng) = (self, stream.clone());
+        let value = loop {
+            match expr {
+                Expr::Const(value) => break *value,
+                Expr::Random(random) => expr = random.arm(random.totals.as_ref()?, &mut rng),
+                Expr::Draw(draw) if draw.limits.is_none() => {
+                    let sampler = draw.sampler.as_ref()?;
+                    *stream = rng;
+                    return Some(sampler.sample(stream));
+                }
+                Expr::List(ListOp::Pick, operands, _) => {
+                    let [Expr::Const(list)] = operands[..] else { return None };
+                    let list =
+                        tables.get(lists::table_index(list)?).filter(|list| !list.is_empty())?;
+                    break list[rng.random_range(0..list.len() as u32) as usize];
+                }
+                _ => return None,
+            }
+        };
+        *stream = rng;
+        Some(value)
     }
 }
 
@@ -196,8 +226,15 @@ pub(crate) struct Random {
 impl Random {
     #[inline]
     pub(crate) fn choose<W: World>(&self, world: &mut W) -> &Expr {
-        let Some(totals) = &self.totals else { return self.choose_afresh(world) };
-        let point: f64 = world.rng().random();
+        match &self.totals {
+            Some(totals) => self.arm(totals, world.rng()),
+            None => self.choose_afresh(world),
+        }
+    }
+
+    #[inline(always)]
+    fn arm(&self, totals: &[f64], rng: &mut Rng) -> &Expr {
+        let point: f64 = rng.random();
         &self.arms[totals.partition_point(|&total| total <= point)]
     }
 

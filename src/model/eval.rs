@@ -102,13 +102,21 @@ impl<F: FnMut(Read) -> f64> World for Detached<'_, F> {
     }
 }
 
-/// The leaves are answered here, without a call.
+/// The commonest shapes are answered here, without the large frame of [`branch`].
 #[inline(always)]
 pub(crate) fn eval<W: World>(expr: &Expr, world: &mut W) -> f64 {
     match expr {
         Expr::Const(value) => *value,
+        Expr::Binary(op, pair) => binary(*op, pair, world),
         _ => branch(expr, world),
     }
+}
+
+#[inline(never)]
+fn binary<W: World>(op: Binary, [left, right]: &[Expr; 2], world: &mut W) -> f64 {
+    let left = if let Expr::Read(read) = left { world.read(*read) } else { eval(left, world) };
+    let right = if let Expr::Read(read) = right { world.read(*read) } else { eval(right, world) };
+    op.apply(left, right)
 }
 
 /// An absent truth value is false.
@@ -125,10 +133,7 @@ fn branch<W: World>(expr: &Expr, world: &mut W) -> f64 {
         Expr::Read(read) => world.read(*read),
         Expr::OfNode(node, fact, span) => of_node(node, *fact, *span, world),
         Expr::Unary(op, operand) => op.apply(eval(operand, world)),
-        Expr::Binary(op, pair) => {
-            let left = eval(&pair[0], world);
-            op.apply(left, eval(&pair[1], world))
-        }
+        Expr::Binary(op, pair) => binary(*op, pair, world),
         Expr::And(pair) => f64::from(holds(&pair[0], world) && holds(&pair[1], world)),
         Expr::Or(pair) => f64::from(holds(&pair[0], world) || holds(&pair[1], world)),
         Expr::When(arms, otherwise) => {
@@ -187,7 +192,7 @@ impl Unary {
 
 impl Binary {
     /// Arithmetic on an absent value is absent, and any comparison with one is false.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Binary::Add => a + b,

@@ -51,7 +51,9 @@ impl Dimension {
     pub const RATE: Self = Self { power: -1, certainty: Certainty::Natural };
 }
 
+/// The tag has a byte of its own, which is quicker to test than one folded into a field.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Expr {
     Const(f64),
     Local(u32),
@@ -74,6 +76,7 @@ pub(crate) enum Expr {
 
 /// Something that an expression asks of the world around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
 pub(crate) enum Read {
     State {
         place: u32,

@@ -169,6 +169,18 @@ impl Model {
         stations
     }
 
+    /// Every setting that a run evaluates. Those that an array's members share come once.
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        let specs = self.places.chunk_by(|a, b| Arc::ptr_eq(&a.spec, &b.spec));
+        let routines = self.routines.iter().flat_map(|routine| &routine.assignments);
+        (specs.flat_map(|alike| alike[0].spec.settings()))
+            .chain(self.variables.iter().map(|variable| &variable.first))
+            .chain(routines.map(|assignment| &assignment.value))
+            .chain(self.outputs.tracks.iter().map(|track| &track.value))
+            .chain(&self.capacity)
+            .chain(&self.plan.stop_when)
+    }
+
     pub fn class_name(&self, class: u16) -> &str {
         self.classes.get(usize::from(class)).map_or("customer", String::as_str)
     }

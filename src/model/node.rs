@@ -17,6 +17,7 @@ pub(crate) struct Setting {
 
 /// The common shapes, which need no evaluator.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
 pub(crate) enum Form {
     Const(f64),
     Exponential { mean: f64 },

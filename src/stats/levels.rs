@@ -17,31 +17,46 @@ impl Occupancy {
     }
 }
 
+/// Each level has a clock of its own, so a change costs nothing for those that it leaves alone.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Levels {
     pub level: [f64; 4],
+    since: [f64; 4],
     past: Occupancy,
-    since: f64,
 }
 
 impl Levels {
     #[inline(always)]
-    fn advance(&mut self, now: f64) {
-        if now > self.since {
-            let span = now - self.since;
-            self.since = now;
-            for i in 0..4 {
-                let (level, peak) = (self.level[i], self.past.peak[i]);
-                self.past.area[i] += level * span;
-                self.past.peak[i] = if peak > level { peak } else { level };
+    fn advance_one(&mut self, i: usize, now: f64) {
+        let (level, span) = (self.level[i], now - self.since[i]);
+        self.since[i] = now;
+        self.past.area[i] += level * span;
+        if level > self.past.peak[i] {
+            std::hint::cold_path();
+            if span > 0.0 {
+                self.past.peak[i] = level;
             }
         }
     }
 
+    /// Passes over a span of no length, which would make NaN of an infinite level.
+    fn advance(&mut self, now: f64) {
+        for i in 0..4 {
+            if now > self.since[i] {
+                self.advance_one(i, now);
+            }
+        }
+    }
+
+    /// For finite levels.
     #[inline(always)]
     pub fn add(&mut self, now: f64, change: [f64; 4]) {
-        self.advance(now);
-        self.level = std::array::from_fn(|i| self.level[i] + change[i]);
+        for (i, change) in change.into_iter().enumerate() {
+            if change != 0.0 {
+                self.advance_one(i, now);
+                self.level[i] += change;
+            }
+        }
     }
 
     pub fn set(&mut self, now: f64, level: [f64; 4]) {

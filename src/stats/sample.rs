@@ -83,10 +83,24 @@ impl Sample {
         Self { moments_only: true, ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, value: f64) {
-        if self.pending.len() == BATCH {
+        if self.pending.len() < self.pending.capacity() {
+            self.pending.push(value);
+        } else {
+            self.make_room_for(value);
+        }
+    }
+
+    /// The capacity never passes a batch, so that `add` has one test to make.
+    #[cold]
+    #[inline(never)]
+    fn make_room_for(&mut self, value: f64) {
+        let size = self.pending.len();
+        if size >= BATCH {
             self.fold();
+        } else {
+            self.pending.reserve_exact((4 * size).clamp(16, BATCH) - size);
         }
         self.pending.push(value);
     }

@@ -427,3 +427,22 @@ fn an_entry_of_a_waiting_list_keeps_its_date_until_it_gets_in() {
     let network = "node a { arrival_times = [-4, -3], service = 1, waiting_room = 0, overflow_to = b }\nnode b { service = 1 }";
     check("", network, "inf", &["node: a b a", "arrival_date: -4 -3 0", "sojourn_time: 5 4 0"]);
 }
+
+#[test]
+fn each_of_a_batch_finds_the_room_that_the_last_one_left() {
+    let network = "node a { arrival_times = [1], arrival_batch = 5, servers = 2, service = 10
+                            waiting_room = 3 - here.busy }";
+    check("", network, "8", &["a.rejected: 2"]);
+}
+
+#[test]
+fn the_interrupted_resume_by_arrival_even_after_a_class_change() {
+    check(
+        "class a, class b\nschedule rota { until 4 => 0, until 5 => 2, else => 1 }",
+        "node n { arrival_times for a = [1], arrival_times for b = [2], service = 10
+                  servers = rota, shift_end = resume, handover = replace
+                  change_after for a = 2, change_to for a = b }",
+        "80",
+        &["exit_date: 14 23"],
+    );
+}
