@@ -90,7 +90,7 @@ pub(super) fn sample(session: &mut Session, argument: &str) -> Done {
 pub(super) fn hist(session: &mut Session, argument: &str) -> Done {
     session.live()?;
     let (text, filter) = split_at_word(argument, "where");
-    let question = Question::new(session, QueryKind::Record, text)?;
+    let question = Question::of_record(session, text)?;
     refuse_lists(&question)?;
     let filter = filter.map(|text| Question::filter(session, text)).transpose()?;
     let (live, mut read, mut values) = (&*session.live()?, question.reader(), Vec::new());
@@ -119,7 +119,7 @@ fn end_of_run(live: &Live) -> Result<f64, Failure> {
     if plan.until.is_finite() && plan.customers.is_none() && plan.stop_when.is_none() {
         return Ok(plan.until);
     }
-    let mut rehearsal = live.rehearsal();
+    let mut rehearsal = live.afresh().forgetful();
     let mut wait = patience(live, "there is no end to plot up to".into());
     rehearsal.go(f64::INFINITY, |live| wait(live, 1).map(|()| false))?.uninterrupted()?;
     Ok(rehearsal.now())
@@ -127,7 +127,7 @@ fn end_of_run(live: &Live) -> Result<f64, Failure> {
 
 /// What a question's value does in each column from `from` to `to`, as far as the run goes.
 fn trace(question: &Question, live: &Live, from: f64, to: f64) -> Result<Vec<Stretch>, Failure> {
-    let mut replay = if question.reads_records(live) { live.afresh() } else { live.rehearsal() };
+    let mut replay = question.rehearsal(live);
     let (mut ask, mut columns) = (question.asker(0), vec![Stretch::default(); plot::COLUMNS]);
     // A result is a figure for all the time so far, and is slow to work out: once a column will do.
     let is_slow = question.reads_results();

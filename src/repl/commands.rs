@@ -1,7 +1,9 @@
 //! The commands. This table feeds dispatch, completion, `:help` and the manual.
 
 use super::session::Session;
-use super::{charts, editing, experiments, help, moving, question, records, scene, story};
+use super::{
+    charts, editing, experiments, help, journeys, moving, question, records, scene, story,
+};
 use crate::cli::Done;
 use crate::diagnostic::{Diagnostic, Failure, nearest};
 use crate::syntax::{self, Input, Kind, Tokens};
@@ -73,7 +75,7 @@ pub(crate) const COMMANDS: &[Command] = commands! {
         "List each server so far: shift, busy time, utilisation, overtime. It counts from time 0, and also takes a pool.";
     "customer" "ID" Code story::customer, ":customer 12"
         "Tell one customer's story so far.";
-    "journeys" "" Nothing story::journeys, ":journeys"
+    "journeys" "" Nothing journeys::journeys, ":journeys"
         "Count the distinct journeys of those who have left. The warm-up is left out.";
     "records" "[where CONDITION]" Code records::records, ":records where waiting_time > 5 min"
         "List the latest visits so far. Those of the warm-up, and those under way, are among them. `:help columns` lists what a condition can read.";

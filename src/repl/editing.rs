@@ -30,11 +30,19 @@ fn adopt(session: &mut Session, built: Built, deed: Option<String>) {
             old.gaps.is_empty()
                 && old.model.warnings.iter().any(|old| old.message == warning.message)
         };
-        console::warn(new.model.warnings.iter().filter(|w| !was_said(w)), &new.model.sources);
+        // What has just been declared is usually about to be used. `:run` will say if it is not.
+        let can_wait = |warning: &Diagnostic| {
+            new.draft.is_edited && warning.message.starts_with("nothing uses")
+        };
+        let warnings =
+            new.model.warnings.iter().filter(|warning| !was_said(warning) && !can_wait(warning));
+        console::warn(warnings, &new.model.sources);
     }
     let is_new =
         |gap: &&(Diagnostic, Gap)| old.gaps.iter().all(|old| old.0.message != gap.0.message);
-    for (gap, _) in new.gaps.iter().filter(is_new).take(3) {
+    let mut gaps: Vec<_> = new.gaps.iter().filter(is_new).collect();
+    gaps.sort_by_key(|gap| gap.1 == Gap::End);
+    for (gap, _) in gaps.into_iter().take(3) {
         say(&format!("Not complete yet: {}", gap.sentence()));
     }
     session.earlier.push(old.draft);

@@ -27,7 +27,7 @@ fn is_unfinished(text: &str) -> bool {
 }
 
 fn is_declaration(text: &str) -> bool {
-    first_word(text).is_some_and(|word| KEYWORDS.contains(&word))
+    first_word(text).is_some_and(|word| KEYWORDS.contains(&word) || word == "time_unit")
 }
 
 impl Inputs {

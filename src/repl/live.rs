@@ -12,6 +12,8 @@ use std::sync::Arc;
 
 /// Of a model with no attributes. They take some 350 MiB, with the rows of their customers.
 const MOST_RECORDS: usize = 1_000_000;
+/// How many may gather before they are thrown away, where none are wanted.
+const FEW_RECORDS: usize = 1000;
 
 self_cell::self_cell! {
     struct Running {
@@ -77,9 +79,9 @@ impl Live {
         Self::new(self.model().clone())
     }
 
-    /// The same run at time 0, to be watched as it goes: it keeps next to no history.
-    pub fn rehearsal(&self) -> Self {
-        Self { room: 1000, ..self.afresh() }
+    /// For one that is only to be watched as it goes.
+    pub fn forgetful(self) -> Self {
+        Self { room: FEW_RECORDS, ..self }
     }
 
     pub fn engine(&self) -> &Engine<'_> {
@@ -120,7 +122,7 @@ impl Live {
             let outcome = engine.advance(time, 1);
             happenings.clear();
             happenings.extend(engine.take_happenings());
-            if engine.history_length() > if forgot_at.is_some() { 1000 } else { room } {
+            if engine.history_length() > if forgot_at.is_some() { FEW_RECORDS } else { room } {
                 forgot_at.get_or_insert(engine.now());
                 engine.forget_records();
             }
@@ -162,6 +164,14 @@ impl Live {
         Ok(())
     }
 
+    /// As [`Self::follow`], where it has been before and must be again whatever keys are pressed.
+    pub fn retrace(&mut self, to: Position) {
+        while self.engine().events() < to.events
+            && self.tick(f64::INFINITY).is_ok_and(|moved| moved)
+        {}
+        let _ = self.follow(to, |_| {});
+    }
+
     /// The engine, for work that reads its records, departures or stints.
     pub fn with_history(&self) -> Result<&Engine<'_>, Failure> {
         let Some(time) = self.forgot_at else { return Ok(self.engine()) };
@@ -170,7 +180,7 @@ impl Live {
             self.room
         ));
         let help = format!(
-            "go back to `:until {}` or earlier; declare a `measure`, which needs no records; or write them all with `qsim run FILE --records FILE.csv`",
+            "go back to `:until {}` or earlier; ask for an aggregate, such as `max of waiting_time`; or write them all with `qsim run FILE --records FILE.csv`",
             short(if time > 100.0 { time.floor() } else { time * 0.99 })
         );
         Err(error.help(help).into())

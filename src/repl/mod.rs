@@ -13,6 +13,7 @@ mod draft;
 mod editing;
 mod experiments;
 mod help;
+mod journeys;
 mod lines;
 mod live;
 mod moving;

@@ -7,7 +7,7 @@ use super::wording::{Wording, plural};
 use crate::cli::{Done, console};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::engine::Finish;
-use crate::model::{Expr, Type, short};
+use crate::model::{Expr, Type};
 
 /// How many events to wait through for something, in a run that nothing is sure to end.
 const PATIENCE: u64 = 10_000_000;
@@ -39,16 +39,16 @@ pub(super) fn travel(
     let live = session.live()?;
     let (start, had_history) = (live.position(), live.forgot_at.is_none());
     let outcome = work(live);
-    if outcome.is_err() {
+    if outcome.is_err() && live.position() != start {
         *live = live.afresh();
-        // A fault in setting up is met again at once, and leaves it at time 0 all the same.
-        let _ = live.follow(start, |_| {});
+
+        live.retrace(start);
     } else if let Some(time) = live.forgot_at.filter(|_| had_history) {
         let warning = Diagnostic::warning(format!(
             "from {} on, the live simulation has too many records to keep",
             Wording::of(live).moment(time)
         ));
-        let help = "the state, results, measures, `:plot` and `:customer` still work; for the records, go back to an earlier time";
+        let help = "the state, results, aggregates, `:plot` and `:customer` still work; for the records, go back to an earlier time";
         console::warn([&warning.help(help)], &live.model().sources);
     }
     outcome
@@ -71,9 +71,13 @@ pub(super) fn whereabouts(live: &Live) -> String {
     format!("{now}, after {}{}", plural(live.steps, "event"), end.unwrap_or_default())
 }
 
-fn print_event(live: &Live) {
-    if !live.happenings.is_empty() {
-        print(&Wording::of(live).event_line(live.now(), &live.happenings, console::style()));
+/// A program gets one line for each event, however long.
+fn print_event(live: &Live, is_terminal: bool) {
+    let (words, style) = (Wording::of(live), console::style());
+    match words.event(&live.happenings) {
+        text if text.is_empty() => {}
+        text if is_terminal => print(&words.stamped(live.now(), &text, style)),
+        text => print(&(words.stamp(live.now(), style) + &text)),
     }
 }
 
@@ -83,12 +87,12 @@ fn say_where(live: &Live, halt: Halt) {
 }
 
 pub(super) fn step(session: &mut Session, argument: &str) -> Done {
-    let count = question::count(session, argument)?;
+    let (count, is_terminal) = (question::count(session, argument)?, session.is_terminal);
     let halt = travel(session, |live| {
         let (goal, mut wait) =
             (live.steps.saturating_add(count), patience(live, "nothing has happened".into()));
         live.go(f64::INFINITY, |live| {
-            print_event(live);
+            print_event(live, is_terminal);
             wait(live, u64::from(live.happenings.is_empty())).map(|()| live.steps >= goal)
         })
     })?;
@@ -130,36 +134,35 @@ fn until_it_holds(session: &mut Session, question: &Question, text: &str) -> Don
     }
     let mut ask = question.asker(question.stream(session));
     let live = session.live()?;
-    if ask(live, live.now())? == 1.0 {
+    let mut scout = question.stand_in(live)?;
+    if ask(scout.as_ref().unwrap_or(live), live.now())? == 1.0 {
         say(&format!("That holds already, at {}.", whereabouts(live)));
         return Ok(true);
     }
-    let (reads_results, reads_records) = (question.reads_results(), question.reads_records(live));
+    let start = Wording::of(live).moment(live.now());
+    // Results take far longer to work out than an event does.
+    let cost = if question.reads_results() { 200 } else { 1 };
     let mut wait = patience(live, format!("`{text}` has not held"));
-    let halt = travel(session, |live| {
-        live.go(f64::INFINITY, |live| {
-            // Results take far longer to work out than an event does.
-            let records = if reads_records { live.engine().history_length() as u64 / 4 } else { 0 };
-            wait(live, if reads_results { 100 + records } else { 1 })?;
-            Ok(ask(live, live.now())? == 1.0)
-        })
+    let mut holds = |live: &Live| wait(live, cost).and_then(|()| Ok(ask(live, live.now())? == 1.0));
+    let halt = travel(session, |live| match &mut scout {
+        Some(scout) => {
+            let halt = scout.go(f64::INFINITY, &mut holds)?.uninterrupted()?;
+            live.follow(scout.position(), |_| {}).map(|()| halt)
+        }
+        None => live.go(f64::INFINITY, &mut holds),
     })?;
     let (is_terminal, live) = (session.is_terminal, session.live()?);
     if halt == Halt::Enough && is_terminal {
-        print_event(live);
+        print_event(live, is_terminal);
     }
     say_where(live, halt);
-    if halt == Halt::End && ask(live, live.now())? != 1.0 {
+    if halt == Halt::End && ask(scout.as_ref().unwrap_or(live), live.now())? != 1.0 {
         let help = match question.query.expr.any(|expr| matches!(expr, Expr::Time)) {
-            true => {
-                "it is tested only after events; to stop at a time, write `:until TIME`".to_owned()
-            }
-            false => format!(
-                "`:reset` goes back to time 0, and `:set until = {}` makes the run longer",
-                short((live.now() * 10.0).ceil())
-            ),
+            true => "it is tested only after events; to stop at a time, write `:until TIME`",
+            false => "`:reset` goes back to time 0, and `:set until = TIME` changes the end",
         };
-        let warning = Diagnostic::warning(format!("the run ended, and `{text}` never held"));
+        let warning =
+            Diagnostic::warning(format!("`{text}` never held from {start} to the end of the run"));
         console::warn([&warning.help(help)], &live.model().sources);
     }
     Ok(true)
@@ -173,7 +176,7 @@ pub(super) fn back(session: &mut Session, argument: &str) -> Done {
         earlier.go(f64::INFINITY, |earlier| Ok(earlier.steps >= goal))?.uninterrupted()?;
     }
     if is_terminal {
-        print_event(&earlier);
+        print_event(&earlier, is_terminal);
     }
     say(&format!("Back at {}.", whereabouts(&earlier)));
     *live = earlier;

@@ -10,6 +10,7 @@ use crate::engine::Onlooker;
 use crate::experiment::{self, Answer};
 use crate::model::{Expr, ListOp, Model, Read, Type, short};
 use crate::report::figures::{self, harmless};
+use crate::syntax::Tokens;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -38,9 +39,18 @@ impl Question {
             .or_else(|_| Self::new(session, QueryKind::Prompt, text))
     }
 
+    /// About one record. The clock stands still meanwhile, so `t` is a constant.
+    pub fn of_record(session: &Session, text: &str) -> Result<Self, Failure> {
+        let now = session.live.as_ref().map_or(0.0, Live::now).to_string();
+        let clocks: Vec<_> = Tokens::code(text).filter(|token| token.sign() == "t").collect();
+        let mut text = text.to_owned();
+        clocks.iter().rev().for_each(|token| text.replace_range(token.start..token.end(), &now));
+        Self::new(session, QueryKind::Record, &text)
+    }
+
     /// A condition on a record.
     pub fn filter(session: &Session, text: &str) -> Result<Self, Failure> {
-        let question = Self::new(session, QueryKind::Record, text)?;
+        let question = Self::of_record(session, text)?;
         if question.query.ty != Type::Truth {
             let help = "compare it with something, as in `waiting_time > 5`";
             return Err(question.refusal("`where` needs a condition", help));
@@ -61,11 +71,27 @@ impl Question {
         self.query.expr.any(|expr| matches!(expr, Expr::Read(Read::Input(_) | Read::Formula(_))))
     }
 
-    /// Whether it has an aggregate that `live` does not follow.
-    pub fn reads_records(&self, live: &Live) -> bool {
+    /// Whether it has an aggregate, or a single server's result, that `live` does not follow.
+    fn is_new_to(&self, live: &Live) -> bool {
         let (own, followed) = (&self.model.outputs, &live.model().outputs);
         own.aggregates.len() > followed.aggregates.len()
             || own.servers.len() > followed.servers.len()
+    }
+
+    /// The same run at time 0, of a model that follows all that the question reads. So an aggregate
+    /// needs no records, and has the very value that it would as a measure.
+    pub fn rehearsal(&self, live: &Live) -> Live {
+        let mut model = self.model.clone();
+        // It may have been chosen by pilot runs.
+        model.plan.warmup = live.model().plan.warmup;
+        Live::new(Arc::new(model)).forgetful()
+    }
+
+    /// A rehearsal that stands where `live` does, if the question needs one.
+    pub fn stand_in(&self, live: &Live) -> Result<Option<Live>, Failure> {
+        let mut stand_in = self.is_new_to(live).then(|| self.rehearsal(live));
+        stand_in.iter_mut().try_for_each(|stand_in| stand_in.follow(live.position(), |_| {}))?;
+        Ok(stand_in)
     }
 
     fn reads_network(&self) -> bool {
@@ -81,8 +107,9 @@ impl Question {
         session.draws
     }
 
-    pub fn ask(&self, live: &Live, stream: u64) -> Result<Answer, Failure> {
-        let engine = if self.reads_records(live) { live.with_history()? } else { live.engine() };
+    fn ask(&self, live: &Live, stream: u64) -> Result<Answer, Failure> {
+        let stand_in = self.stand_in(live)?;
+        let engine = stand_in.as_ref().unwrap_or(live).engine();
         experiment::answer(&self.model, &self.query, engine, stream).map_err(|f| self.fault(f))
     }
 

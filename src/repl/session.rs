@@ -7,8 +7,9 @@ use super::draft::Draft;
 use super::live::Live;
 use crate::cli::files::Disk;
 use crate::cli::{console, interrupt};
+use crate::compile::units::UNITS;
 use crate::compile::{Checked, Gap, Overrides, Program, check};
-use crate::diagnostic::{Diagnostic, Failure, Sources};
+use crate::diagnostic::{Diagnostic, Failure, Sources, Span};
 use crate::experiment::{self, Control};
 use crate::model::Model;
 use crate::report::figures::harmless;
@@ -25,11 +26,29 @@ pub(super) struct Built {
     pub gaps: Vec<(Diagnostic, Gap)>,
 }
 
+/// Whether an error is about a word that will mean something else once a node has been typed: a
+/// unit, as in `next = second`, or `here` in a distribution.
+fn awaits_node(error: &Diagnostic, model: &Model) -> bool {
+    let Some(&(span, _)) = error.labels.first() else { return false };
+    let (word, before) =
+        (model.sources.text(span), model.sources.text(Span { start: 0, end: span.start, ..span }));
+    let owner = before
+        .strip_suffix('.')
+        .and_then(|text| text.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next());
+    let is_unit = |word: &str| UNITS.iter().any(|unit| unit.0.name == word);
+    word == "here" && model.nodes == 0
+        || is_unit(word) && error.message.contains("node")
+        || owner.is_some_and(is_unit)
+}
+
 impl Built {
     /// It fails if something that is written is wrong.
     pub fn of(draft: Draft) -> Result<Self, Failure> {
         let program = Program::from_text(&draft.shown_path(), &draft.text, Arc::new(Disk))?;
-        let Checked { model, errors, .. } = check(&program, &Overrides::default(), None);
+        let Checked { model, mut errors, .. } = check(&program, &Overrides::default(), None);
+        for (error, gap) in errors.iter_mut().filter(|error| awaits_node(&error.0, &model)) {
+            (*gap, error.help) = (Gap::Part, Some("declare the node that is meant".to_owned()));
+        }
         let built = Self { draft, program, model: Arc::new(model), gaps: errors };
         built.refuse(|_, gap| gap == Gap::None)?;
         Ok(built)

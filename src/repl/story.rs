@@ -1,4 +1,4 @@
-//! Where customers have been: `:customer` and `:journeys`.
+//! `:customer`: the run replayed, and all that bears on one customer put into words.
 
 use super::live::Live;
 use super::question;
@@ -8,14 +8,12 @@ use super::wording::{Wording, listed, plural};
 use crate::cli::{Done, console};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Act, Happening};
-use crate::model::{Column, Counter, Ending, Fate, Field, Level, WORDS, short};
-use crate::report::grid::{Grid, wrap};
-use std::collections::{HashMap, VecDeque};
+use crate::model::{Counter, Ending, Field, Level, short};
+use crate::report::grid::wrap;
+use std::collections::{HashSet, VecDeque};
 
 /// How many lines to keep from each end of a long story.
 const KEPT_LINES: usize = 40;
-const MOST_JOURNEYS: usize = 20;
-const MOST_STEPS: usize = 30;
 
 /// A visit of the customer in question that is under way.
 struct Visit {
@@ -26,7 +24,13 @@ struct Visit {
     /// While it waits: the others who start, and those of them who came after it.
     starts: u64,
     overtakers: u64,
-    newcomers: std::collections::HashSet<u64>,
+    newcomers: HashSet<u64>,
+}
+
+impl Visit {
+    fn new(node: u32, since: f64, stage: Stage) -> Self {
+        Self { node, since, stage, starts: 0, overtakers: 0, newcomers: HashSet::new() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,6 +53,8 @@ struct Story<'m> {
     entry: Option<f64>,
     exit: Option<f64>,
     has_forked: bool,
+    /// The node that it was last admitted to.
+    here: Option<u32>,
     /// By [`Stage`].
     totals: [f64; 4],
     /// Its length, when it began, and where.
@@ -65,6 +71,7 @@ impl Story<'_> {
     }
 
     fn watch(&mut self, live: &Live) {
+        let mut phrases: Vec<String> = Vec::new();
         for (index, happening) in live.happenings.iter().enumerate() {
             match happening.customer {
                 Some((id, class)) if id == self.id => {
@@ -74,11 +81,23 @@ impl Story<'_> {
                     let detail = self.follow(happening, live);
                     let obstacle =
                         if waits { self.obstacle(live, happening.place) } else { String::new() };
-                    let phrase = self.words.phrase(happening, None);
-                    self.write(happening.time, format!("{phrase}{detail}{obstacle}"));
+                    // Each visit begins a line, and need not be named again while it is the only one.
+                    let is_new_visit = matches!(happening.act, Act::Admitted | Act::Joined);
+                    if is_new_visit && !phrases.is_empty() && self.here.is_some() {
+                        self.write(happening.time, listed(&std::mem::take(&mut phrases)));
+                    }
+                    let here = self.here.filter(|_| !self.has_forked || phrases.len() == 1);
+                    phrases
+                        .push(format!("{}{detail}{obstacle}", self.words.phrase(happening, here)));
+                    if happening.act == Act::Admitted {
+                        self.here = Some(happening.place);
+                    }
                 }
                 _ => self.watch_other(happening),
             }
+        }
+        if !phrases.is_empty() {
+            self.write(live.now(), listed(&phrases));
         }
     }
 
@@ -122,8 +141,8 @@ impl Story<'_> {
         let others = live.engine().field(node, None, Field::Level(Level::Queue)) as u64 - 1;
         let mut pools: Vec<u32> = spec.rules[usize::from(self.class)].pools().collect();
         pools.dedup();
-        let mut parts =
-            vec![format!("{} waiting", plural(others, "other")), scene::staffing(live, node)];
+        let others = if others > 0 { plural(others, "other") } else { "nobody else".to_owned() };
+        let mut parts = vec![scene::staffing(live, node), format!("{others} waiting")];
         parts.extend(pools.iter().map(|&pool| {
             format!("{} has {}", self.words.place(pool), scene::staffing(live, pool))
         }));
@@ -146,14 +165,7 @@ impl Story<'_> {
                 let since =
                     waiting.iter().flatten().map(|person| person.arrival).fold(time, f64::min);
                 self.entry = self.entry.map(|entry| entry.min(since));
-                self.visits.push(Visit {
-                    node: place,
-                    since,
-                    stage: Stage::Waiting,
-                    starts: 0,
-                    overtakers: 0,
-                    newcomers: Default::default(),
-                });
+                self.visits.push(Visit::new(place, since, Stage::Waiting));
                 return if since < time {
                     format!(" from a waiting list, dated {}", self.words.number(since))
                 } else {
@@ -181,14 +193,7 @@ impl Story<'_> {
             return String::new();
         };
         let Visit { since, stage, starts, overtakers, .. } = self.visits.remove(index);
-        self.visits.extend(next.map(|stage| Visit {
-            node: place,
-            since: time,
-            stage,
-            starts: 0,
-            overtakers: 0,
-            newcomers: Default::default(),
-        }));
+        self.visits.extend(next.map(|stage| Visit::new(place, time, stage)));
         self.totals[stage as usize] += time - since;
         if stage == Stage::Waiting && time - since > self.longest_wait.0 {
             self.longest_wait = (time - since, since, place);
@@ -204,9 +209,15 @@ impl Story<'_> {
         };
         match stage {
             _ if time == since => String::new(),
-            Stage::Waiting | Stage::Interrupted => format!(", after waiting {length}{others}"),
-            Stage::Served => format!(", after {length} of service"),
-            Stage::Blocked => format!(", after {length} blocked"),
+            Stage::Waiting if matches!(act, Act::Left { ending: Ending::Renege, .. }) => {
+                format!(" after {length}{others}")
+            }
+            Stage::Waiting | Stage::Interrupted => format!(" after waiting {length}{others}"),
+            Stage::Served if matches!(act, Act::Blocked { .. }) => {
+                format!(", after {length} of service")
+            }
+            Stage::Served => format!(" after {length} of service"),
+            Stage::Blocked => format!(" after being blocked for {length}"),
         }
     }
 
@@ -245,16 +256,16 @@ pub(super) fn customer(session: &mut Session, argument: &str) -> Done {
         entry: None,
         exit: None,
         has_forked: false,
+        here: None,
         totals: [0.0; 4],
         longest_wait: (0.0, 0.0, 0),
     };
-    live.rehearsal().follow(live.position(), |replay| story.watch(replay))?;
+    live.afresh().forgetful().follow(live.position(), |replay| story.watch(replay))?;
     if story.lines.is_empty() {
         let help = match engine.finish() {
             Some(_) => format!("the run has ended, with {} arrivals", short(arrived)),
             None => format!(
-                "{} have so far; go on with `:until system.arrived >= {id}`, or `:run`",
-                short(arrived)
+                "go on to its arrival with `:until system.arrived >= {id}`, or to the end with `:run`"
             ),
         };
         return Err(Diagnostic::error(format!("customer {id} has not arrived")).help(help).into());
@@ -265,7 +276,7 @@ pub(super) fn customer(session: &mut Session, argument: &str) -> Done {
             (index == KEPT_LINES && story.omitted > 0)
                 .then(|| format!("  … {} left out", plural(story.omitted, "line"))),
         );
-        text.push(words.stamp(*time, style) + line);
+        text.push(words.stamped(*time, line, style));
     }
     for person in engine.people(|_, other| other == id) {
         let place = person.node.map_or(String::new(), |node| format!(" at {}", words.place(node)));
@@ -282,77 +293,5 @@ pub(super) fn customer(session: &mut Session, argument: &str) -> Done {
             words.place(node)
         ));
     }
-    Ok(true)
-}
-
-pub(super) fn journeys(session: &mut Session, _: &str) -> Done {
-    let live = &*session.live()?;
-    let (engine, model, words) = (live.with_history()?, live.model(), Wording::of(live));
-    let rows = |rows| <[f64]>::chunks_exact(rows, model.row_width());
-    let left = || {
-        rows(engine.departures()).filter(|row| engine.is_in_window(row[Column::EntryDate as usize]))
-    };
-    let mut visits: HashMap<u64, Vec<&[f64]>> = HashMap::new();
-    rows(engine.records())
-        .for_each(|row| visits.entry(row[Column::Id as usize] as u64).or_default().push(row));
-    let mut kinds: HashMap<String, (u64, f64)> = HashMap::new();
-    for departure in left() {
-        let mut own = visits.remove(&(departure[Column::Id as usize] as u64)).unwrap_or_default();
-        // A fork's copies end in any order, and are one journey all the same.
-        if model.features.forks {
-            let key = |row: &[f64]| {
-                (
-                    row[Column::ArrivalDate as usize],
-                    row[Column::ExitDate as usize] > row[Column::ArrivalDate as usize],
-                    row[Column::Node as usize],
-                )
-            };
-            own.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
-        }
-        let step = |row: &&[f64]| match (
-            model.destination_name(row[Column::Node as usize]),
-            row[Column::RecordType as usize] as usize,
-        ) {
-            (node, 0) => node.to_owned(),
-            (node, ending) => format!("{node} ({})", WORDS[ending]),
-        };
-        let steps: Vec<String> = own.iter().map(step).collect();
-        let runs = steps.chunk_by(|a, b| a == b).map(|run| {
-            if run.len() > 2 { format!("{} ×{}", run[0], run.len()) } else { run.join(" → ") }
-        });
-        let is_lost = departure[Column::Outcome as usize] == f64::from(Fate::Lost as u8);
-        let way: Vec<String> = runs.chain(is_lost.then(|| "lost".to_owned())).collect();
-        let kind = kinds.entry(way.join(" → ")).or_default();
-        *kind = (kind.0 + 1, kind.1 + departure[Column::SojournTime as usize]);
-    }
-    let (total, mut kinds) = (left().count(), Vec::from_iter(kinds));
-    if total == 0 {
-        print(if model.plan.warmup > 0.0 {
-            "Nobody who entered after the warm-up has left yet."
-        } else {
-            "Nobody has left yet."
-        });
-        return Ok(true);
-    }
-    kinds.sort_by(|a, b| b.1.0.cmp(&a.1.0).then_with(|| a.0.cmp(&b.0)));
-    let rest = kinds.split_off(kinds.len().min(MOST_JOURNEYS));
-    let sums = rest.iter().fold((0, 0.0), |sum, kind| (sum.0 + kind.1.0, sum.1 + kind.1.1));
-    kinds.extend((!rest.is_empty()).then(|| (plural(rest.len() as u64, "other"), sums)));
-    let mut grid = Grid::new(["journey", "customers", "share", "mean time inside"]);
-    for (way, (count, time)) in kinds {
-        let steps: Vec<&str> = way.split(" → ").collect();
-        let way = if steps.len() > MOST_STEPS {
-            steps[..MOST_STEPS].join(" → ") + " → …"
-        } else {
-            way
-        };
-        grid.rows.push(vec![
-            way,
-            count.to_string(),
-            format!("{:.3}", count as f64 / total as f64),
-            words.length(time / count as f64),
-        ]);
-    }
-    print(&grid.render(console::style()));
     Ok(true)
 }

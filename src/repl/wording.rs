@@ -3,10 +3,13 @@
 use super::live::Live;
 use crate::engine::{Act, Cause, Coming, Due, Happening};
 use crate::model::{Ending, Fate, Model, Staffing, rounded, short};
-use crate::report::grid::Style;
+use crate::report::grid::{Style, WIDTH, wrap};
 
 /// How many customers one event's line speaks of.
 const MOST_SUBJECTS: usize = 6;
+
+/// A customer with its class, the place last named for it, and what it does.
+type Clause = (Option<(u64, u16)>, Option<u32>, Vec<String>);
 
 #[derive(Clone, Copy)]
 pub(super) struct Wording<'m> {
@@ -72,6 +75,13 @@ impl<'m> Wording<'m> {
         style.dim(&format!("{:>9}{clock}", self.number(time))) + "  "
     }
 
+    /// Text after its stamp, going on below itself if it is too long for one line.
+    pub fn stamped(self, time: f64, text: &str, style: Style) -> String {
+        let margin = self.stamp(time, Style::default()).len();
+        let text = if margin + text.len() > WIDTH { &text.replace("; ", ";\n") } else { text };
+        self.stamp(time, style) + wrap(&format!("{:margin$}{text}", ""), margin + 2).trim_start()
+    }
+
     pub fn place(self, place: u32) -> &'m str {
         &self.model.place(place).name
     }
@@ -112,10 +122,10 @@ impl<'m> Wording<'m> {
             }
             Act::Interrupted(Cause::Slice) => format!("ends a slice{at}"),
             Act::Blocked { by } => {
-                format!("finishes{at} but is blocked, as {} is full", self.place(by))
+                format!("is blocked{at} because {} is full", self.place(by))
             }
             Act::Left { ending, .. } => match ending {
-                Ending::Service | Ending::Incomplete => format!("is done{at}"),
+                Ending::Service | Ending::Incomplete => format!("finishes{at}"),
                 Ending::Reroute => format!("is rerouted from {name}"),
                 Ending::Renege if server.is_some() => format!("times out{at}"),
                 Ending::Renege => format!("gives up waiting{at}"),
@@ -174,8 +184,8 @@ impl<'m> Wording<'m> {
     }
 
     /// All that one event did, with each customer's part in one clause.
-    pub fn event_line(self, time: f64, happenings: &[Happening], style: Style) -> String {
-        let mut clauses: Vec<(Option<(u64, u16)>, Option<u32>, Vec<String>)> = Vec::new();
+    pub fn event(self, happenings: &[Happening]) -> String {
+        let mut clauses: Vec<Clause> = Vec::new();
         let mut unsaid = 0;
         for (index, happening) in happenings.iter().enumerate() {
             let id = happening.customer.map(|customer| customer.0);
@@ -193,19 +203,20 @@ impl<'m> Wording<'m> {
                 clauses.len() - 1
             });
             let (_, here, phrases) = &mut clauses[known];
-            phrases.push(self.phrase(happening, here.replace(happening.place)));
+            phrases.push(self.phrase(happening, *here));
+            if !matches!(happening.act, Act::Assigned { .. }) {
+                *here = Some(happening.place);
+            }
             phrases.extend(
                 Self::must_wait(happening, &happenings[index + 1..]).then(|| "waits".to_owned()),
             );
         }
-        let clause = |(customer, _, phrases): &(Option<(u64, u16)>, _, Vec<String>)| match customer
-        {
+        let clause = |(customer, _, phrases): &Clause| match customer {
             Some((id, class)) => format!("{} {}", self.customer(*id, *class), listed(phrases)),
             None => listed(phrases),
         };
         let more = (unsaid > 0).then(|| format!("and {} more", plural(unsaid, "move")));
-        self.stamp(time, style)
-            + &clauses.iter().map(clause).chain(more).collect::<Vec<_>>().join("; ")
+        clauses.iter().map(clause).chain(more).collect::<Vec<_>>().join("; ")
     }
 
     pub fn coming(self, Coming { place, due, .. }: Coming) -> String {

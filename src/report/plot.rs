@@ -90,9 +90,9 @@ fn bins(sorted: &[f64]) -> Vec<(String, usize)> {
     let core = near_high - near_low;
     let low = if near_low - least > core / 2.0 && core > 0.0 { near_low } else { least };
     let high = if most - near_high > core / 2.0 && core > 0.0 { near_high } else { most };
+    let bars = (2.0 * (sorted.len() as f64).sqrt()).min(MOST_BARS as f64);
     let is_whole = sorted.iter().all(|value| value.fract() == 0.0);
-    let step =
-        round_step(high / MOST_BARS as f64 - low / MOST_BARS as f64).max(f64::from(is_whole));
+    let step = round_step(high / bars - low / bars).max(f64::from(is_whole));
     let (first, last) = ((low / step).floor(), (high / step).floor());
     if !(last - first <= 2.0 * MOST_BARS as f64 && first.abs() < 1e11) {
         return vec![(format!("{} – {}", short(least), short(most)), sorted.len())];
@@ -179,7 +179,7 @@ pub(crate) fn over_time(
         return "It has no finite value in that time.".to_owned();
     };
     let least = levels().map(|level| level.0).fold(0.0, f64::min);
-    let is_whole = levels().all(|level| level.1.fract() == 0.0) && peak - least >= 4.0;
+    let is_whole = levels().all(|level| level.1.fract() == 0.0) && peak - least >= 3.0;
     let range = Some(peak.max(0.0) - least).filter(|&range| range > 0.0).unwrap_or(1.0);
     let step = round_step(range / (ROWS + 2) as f64).max(f64::from(is_whole));
     let floor = (least / step).floor();
@@ -255,7 +255,7 @@ mod tests {
 
     #[test]
     fn a_bin_holds_its_lower_end() {
-        let tenths: Vec<f64> = (0..20).map(|tenth| f64::from(tenth) / 10.0).collect();
-        assert!(bins(&tenths).iter().all(|row| row.1 == 1), "{:?}", bins(&tenths));
+        let tenths: Vec<f64> = (0..200).map(|place| f64::from(place / 10) / 10.0).collect();
+        assert!(bins(&tenths).iter().all(|row| row.1 == 10), "{:?}", bins(&tenths));
     }
 }
