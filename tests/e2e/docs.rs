@@ -9,12 +9,14 @@
 //! | `qsim-part` | a fragment, which must parse unless it holds a `…` or is saved |
 //! | any, with `file=NAME` | saved under that name |
 //! | `console` | `$ ` commands, each with its standard error and then its standard output |
+//! | `repl` | what is typed at `qsim> ` and `  ... `, and what a terminal shows; one sitting for a page |
 //!
 //! In output, a line `…` stands for any number of lines. A command may fail only if its output says
 //! `error` or `fail`, or `echo $?` follows it. `QSIM_BLESS=1` rewrites outputs in place, and
 //! `QSIM_PAGE=tutorial` runs that page alone.
 
 use crate::harness::*;
+use crate::repl::Terminal;
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -111,6 +113,8 @@ struct Desk {
     folder: tempfile::TempDir,
     /// Of the last command, for `echo $?`.
     status: i32,
+    /// Started by the first `repl` block.
+    terminal: Option<Terminal>,
 }
 
 impl Desk {
@@ -120,7 +124,7 @@ impl Desk {
         for file in fs::read_dir(root().join("examples")).unwrap().map(Result::unwrap) {
             fs::copy(file.path(), folder.path().join("examples").join(file.file_name())).unwrap();
         }
-        Self { folder, status: 0 }
+        Self { folder, status: 0, terminal: None }
     }
 
     fn output_of(&mut self, command: &str) -> Result<String, String> {
@@ -177,6 +181,29 @@ impl Desk {
         Ok(right)
     }
 
+    /// A transcript of the REPL as it should read.
+    fn converse(&mut self, transcript: &str) -> Result<String, String> {
+        let terminal = self.terminal.get_or_insert_with(|| Terminal::plain(self.folder.path()));
+        let is_typed = |line: &&str| line.starts_with("qsim> ") || line.starts_with("  ... ");
+        let (mut lines, mut right) = (transcript.lines().peekable(), String::new());
+        let mut prompt = "qsim> ".to_owned();
+        while let Some(line) = lines.next() {
+            let typed =
+                line.strip_prefix(&prompt).ok_or(format!("`{line}` must start with `{prompt}`"))?;
+            let shown: Vec<&str> =
+                std::iter::from_fn(|| lines.next_if(|line| !is_typed(line))).collect();
+            let printed;
+            (printed, prompt) = terminal.answer(typed);
+            if printed.contains("error:") && !shown.iter().any(|line| line.contains("error")) {
+                return Err(format!("`{typed}` fails, which the page does not say:\n{printed}"));
+            }
+            let real: Vec<&str> = printed.trim_end().lines().map(str::trim_end).collect();
+            let output = if agrees(&shown, &real) { shown } else { with_gaps(&shown, &real) };
+            right.extend([line].iter().chain(&output).flat_map(|line| [line, "\n"]));
+        }
+        Ok(right)
+    }
+
     /// The block's body as it should read.
     fn follow(&mut self, Block { info, body, .. }: &Block) -> Result<String, String> {
         let folder = self.folder.path();
@@ -187,6 +214,7 @@ impl Desk {
         }
         let ran = match info.split(' ').next() {
             Some("console") => return self.replay(body),
+            Some("repl") => return self.converse(body),
             Some("qsim") => qsim_in(folder, &["check", name.unwrap_or("-")], body),
             Some("qsim-part") if name.is_none() && !body.contains(GAP) => {
                 qsim_in(folder, &["fmt", "-"], body)

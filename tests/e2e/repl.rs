@@ -1,1 +1,0 @@
-//! The REPL, from a pipe and on a terminal.
