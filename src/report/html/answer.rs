@@ -21,23 +21,21 @@ fn gauge(estimate: &Estimate, allowed: [f64; 2]) -> Markup {
     let margin = 0.3 * (high - low);
     let axis = Axis { title: String::new(), low: low - margin, high: high + margin, ticks: vec![] };
     let at = |value: f64| along(axis.share(value));
-    let Some(value) = estimate.value.filter(|_| margin > 1e-9 * high.abs()) else {
+    let is_drawn = margin > 1e-9 * high.abs() && !allowed.iter().any(|limit| limit.is_nan());
+    let Some(value) = estimate.value.filter(|_| is_drawn) else {
         return html! {};
     };
-    // The labels of a band go outwards from it, so that they cannot meet.
-    let anchors = match allowed {
-        [low, high] if low < high && (high - low).is_finite() => ["end", "start"],
-        _ => ["middle"; 2],
-    };
+    let limits = allowed.into_iter().filter(|limit| limit.is_finite());
+    let mut words: Vec<String> = limits.clone().map(figures::plain).collect();
+    words.dedup();
+    let middle = extent(allowed).map_or(value, |(low, high)| low.midpoint(high));
     html! {
         svg.gauge height="36" role="img" aria-label="the interval, against what was expected" {
             rect.track y="4" width="100%" height="14" {}
             rect.allowed x=(at(allowed[0])) y="4" height="14"
                 width=(along(axis.share(allowed[1]) - axis.share(allowed[0]))) {}
-            @for (limit, anchor) in allowed.into_iter().zip(anchors).filter(|end| end.0.is_finite()) {
-                line.limit x1=(at(limit)) x2=(at(limit)) y2="22" {}
-                text x=(at(limit)) y="34" text-anchor=(anchor) { (figures::plain(limit)) }
-            }
+            @for limit in limits { line.limit x1=(at(limit)) x2=(at(limit)) y2="22" {} }
+            text x=(at(middle)) y="34" text-anchor="middle" { (words.join(" to ")) }
             g.dot.s1 {
                 @if let Some((low, high)) = estimate.interval {
                     line x1=(at(low)) x2=(at(high)) y1="11" y2="11" {}
@@ -49,23 +47,17 @@ fn gauge(estimate: &Estimate, allowed: [f64; 2]) -> Markup {
 }
 
 fn claim(target: &Target, results: &Results) -> Markup {
-    let ([subject, bound, gap], model) = (target.found(results), &results.model);
+    let (judged, [left, right, _]) = (target.judged(results), target.found(results));
     let dimension = target.claim(results).dimension;
-    let show = |estimate: &Estimate| amount(&figures::estimate(estimate), dimension, model);
     html! {
         div.claim {
-            @if target.is_fixed {
-                p { (show(&subject)) }
-                (gauge(&subject, target.limits(results)))
-            } @else {
-                p {
-                    (show(&gap))
-                    span.note {
-                        "the difference between " (figures::value(&subject)) " and " (figures::value(&bound))
-                    }
+            p {
+                (amount(&figures::estimate(&judged), dimension, &results.model))
+                @if !target.is_fixed {
+                    span.note { (figures::value(&left)) " less " (figures::value(&right)) }
                 }
-                (gauge(&gap, target.allowed(0.0, results)))
             }
+            (gauge(&judged, target.limits(results)))
         }
     }
 }
@@ -136,7 +128,7 @@ fn tiles(results: &Results) -> Markup {
     let (model, system) = (&results.model, results.model.system());
     let measures = model.outputs.measures.iter().zip(&results.whole.measures);
     let standard = [
-        ("Mean time from entry to exit", MEAN_SOJOURN),
+        ("Mean time inside", MEAN_SOJOURN),
         ("Mean number inside", Metric::Level(Level::Count, Stat::Mean)),
         ("Completed", Metric::Completed),
         ("Lost", Metric::Lost),

@@ -66,19 +66,20 @@ impl Axis {
         Self::stepped(title.to_owned(), ends, step, label)
     }
 
-    /// For estimates and the limits that they are held to. An interval that spills over 0 or 1 is
-    /// cut there if no value does, since the result is then a count, a time or a share.
+    /// For estimates and the limits that they are held to. An interval that spills below 0, where
+    /// no value or limit is, is cut there, as is one that spills only just over 1.
     pub fn for_estimates(
         title: &str,
         estimates: impl Iterator<Item = Estimate> + Clone,
         limits: &[f64],
     ) -> Self {
         let values = estimates.clone().filter_map(|estimate| estimate.value);
-        let (least, most) = extent(values).unwrap_or_default();
-        let floor = if least >= 0.0 { 0.0 } else { f64::MIN };
-        let ceiling = if least >= 0.0 && most <= 1.0 { 1.0 } else { f64::MAX };
-        let spans = estimates.flat_map(|estimate| ends(&estimate)).filter(|end| end.is_finite());
-        Self::around(title, spans.map(|end| end.clamp(floor, ceiling)).chain(limits.to_vec()))
+        let (least, most) = extent(values.chain(limits.to_vec())).unwrap_or_default();
+        let (low, high) = extent(estimates.flat_map(|own| ends(&own))).unwrap_or((least, most));
+        let low = if least >= 0.0 && !limits.contains(&0.0) { low.max(0.0) } else { low };
+        let high =
+            if most <= 1.0 && high - 1.0 < 0.03 * (high - low) { high.min(1.0) } else { high };
+        Self::around(title, [least, most, low, high])
     }
 
     /// For shares, from 0.

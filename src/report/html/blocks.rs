@@ -78,8 +78,8 @@ pub(super) fn amount(text: &str, dimension: Dimension, model: &Model) -> Markup 
     let (value, half) = text.split_once(' ').unwrap_or((text, ""));
     html! {
         span.amount {
-            b { (value) } " " (half)
-            @if value != figures::ABSENT { " " (figures::unit(dimension, model)) }
+            b { (value) } " "
+            span { (half) @if value != figures::ABSENT { " " (figures::unit(dimension, model)) } }
         }
     }
 }

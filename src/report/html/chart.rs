@@ -128,6 +128,7 @@ impl Chart {
     /// A cross at the foot of the plot, where a value is missing.
     pub fn cross(&mut self, x: f64, tip: &str) {
         let x = self.across(x);
+        self.name("cross", "✕ could not be run");
         self.marks.push(html! {
             text.cross x=(x) y="100%" dy="-4" text-anchor="middle" { title { (tip) } "✕" }
         });
@@ -160,9 +161,11 @@ impl Chart {
                     span.title { (self.y.title) }
                     @for (class, name) in &self.key {
                         span {
-                            svg width="20" height="10" aria-hidden="true" {
-                                path class=(class)
-                                    d=(if class.contains("line") { "M0 5h20" } else { "M6 0h14v10H6z" }) {}
+                            @if class != "cross" {
+                                @let is_line = class.contains("line");
+                                svg width="20" height="10" aria-hidden="true" {
+                                    path class=(class) d=(if is_line { "M0 5h20" } else { "M6 0h14v10H6z" }) {}
+                                }
                             }
                             (name)
                         }

@@ -111,15 +111,19 @@ fn bar(difference: &Difference, axis: &Axis) -> Markup {
 fn differences(found: &Comparison, all: &[&Row<Difference>]) -> Option<Section> {
     let model = &found.other.model;
     let rows: Vec<_> = all.iter().filter(|row| !is_same(row)).collect();
-    let shares = rows.iter().take(MOST_ROWS).flat_map(|row| relative(&row.value));
-    let reach = round_step(shares.map(f64::abs).fold(1e-3, f64::max).min(MOST_CHANGE));
+    // The scale stretches to 100% for an interval, and further only for a value.
+    let shares = rows
+        .iter()
+        .take(MOST_ROWS)
+        .flat_map(|row| relative(&row.value).into_iter().zip([MOST_CHANGE, 1.0, 1.0]));
+    let reach = round_step(shares.map(|(share, most)| share.abs().min(most)).fold(1e-3, f64::max));
     let axis = Axis { title: String::new(), low: -reach, high: reach, ticks: Vec::new() };
     let share = |share: f64| {
         format!("{}{}%", if share > 0.0 { "+" } else { "" }, rounded(100.0 * share, 2))
     };
     let body = html! {
         p.note {
-            "Both sides met the same random numbers, so a change is known better than either side. \
+            "Both sides met the same random numbers, which takes much of the noise out of a change. \
              A filled dot marks a change whose " (short(100.0 * model.plan.confidence))
             "% interval leaves out 0. Among many results, a few will by chance."
             @if rows.len() < all.len() {

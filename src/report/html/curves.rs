@@ -14,7 +14,9 @@ use maud::{Markup, html};
 
 const MOST_SUBJECTS: usize = 12;
 const MOST_LINES: usize = 4 * SERIES.len();
+/// A longer line has no dots, and of anything longer still only a sample is marked.
 const MOST_DOTS: usize = 40;
+const MOST_MARKS: usize = 100;
 
 /// The parameter along the foot of every plot.
 struct Foot {
@@ -108,7 +110,7 @@ impl Foot {
 impl Subject<'_> {
     fn value(&self, results: &Results) -> Estimate {
         if !self.is_named {
-            return self.targets[0].found(results)[0];
+            return self.targets[0].judged(results);
         }
         results.whole.find(&self.title, &results.model).map_or(Estimate::ABSENT, |row| row.value)
     }
@@ -141,7 +143,7 @@ fn plot(sweep: &Sweep, subject: &Subject, foot: &Foot, lines: &[Line], model: &M
         line.points.iter().map(|&(x, index)| (x, at(index))).collect()
     };
     let curves: Vec<_> = lines.iter().map(|line| trace(line, &|own| subject.value(own))).collect();
-    // A bound may itself follow the parameters.
+    // A bound may itself be a parameter.
     let mut bounds: Vec<Vec<(f64, Estimate)>> = Vec::new();
     for (target, line) in
         subject.targets.iter().flat_map(|own| lines.iter().map(move |line| (own, line)))
@@ -155,7 +157,9 @@ fn plot(sweep: &Sweep, subject: &Subject, foot: &Foot, lines: &[Line], model: &M
         }
     }
     let limits: Vec<f64> = bounds.iter().flatten().filter_map(|point| point.1.value).collect();
-    let title = with_unit("value", subject.dimension, model);
+    let is_gap = subject.targets.iter().any(|target| !target.is_fixed);
+    let title = if is_gap { "left side less right" } else { "value" };
+    let title = with_unit(title, subject.dimension, model);
     let y = Axis::for_estimates(&title, curves.iter().flatten().map(|point| point.1), &limits);
     let mut chart = Chart::new(foot.axis.clone(), y);
     for (place, ((line, curve), class)) in lines.iter().zip(&curves).zip(SERIES).enumerate() {
@@ -165,23 +169,20 @@ fn plot(sweep: &Sweep, subject: &Subject, foot: &Foot, lines: &[Line], model: &M
         if foot.is_number {
             chart.curve(class, curve);
         }
-        let every = if foot.is_number { 1 } else { curve.len().div_ceil(10 * MOST_DOTS) };
-        for (&(x, index), (_, value)) in line.points.iter().zip(curve).step_by(every) {
-            let label = || sweep.label(index);
-            if curve.len() > MOST_DOTS && foot.is_number {
-                // The line says it all.
-            } else if sweep.points[index].results.is_err() {
-                chart.cross(x + shift, &format!("{}: could not be run", label()));
-            } else {
-                chart.dot(
-                    class,
-                    x + shift,
-                    value,
-                    &format!("{}: {}", label(), figures::estimate(value)),
-                );
-            }
+        for (at, (&(x, index), (_, value))) in line.points.iter().zip(curve).enumerate() {
+            let has_value = |at: usize| curve.get(at).is_some_and(|point| point.1.value.is_some());
+            let is_on_line = foot.is_number && (has_value(at.wrapping_sub(1)) || has_value(at + 1));
             if let Some(y) = value.value.filter(|_| sweep.best == Some(index)) {
                 chart.ring(x + shift, y, "best");
+            }
+            if !at.is_multiple_of(curve.len().div_ceil(MOST_MARKS)) {
+                continue;
+            } else if sweep.points[index].results.is_err() {
+                chart.cross(x + shift, &sweep.label(index));
+            } else if !is_on_line || curve.len() <= MOST_DOTS {
+                let tip = format!("{}: {}", sweep.label(index), figures::estimate(value));
+                let interval = value.interval.filter(|_| !is_on_line);
+                chart.dot(class, x + shift, &Estimate { interval, ..*value }, &tip);
             }
         }
         if !line.label.is_empty() {

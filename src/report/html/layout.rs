@@ -12,9 +12,10 @@ use layout::std_shapes::shapes::{Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 use layout::topo::optimizer::EdgeCrossOptimizer;
 use layout::topo::placer::Placer;
+use std::collections::BTreeSet;
 
 /// Between the boxes of a layer, and between layers.
-const GAPS: [f64; 2] = [16.0, 34.0];
+const GAPS: [f64; 2] = [16.0, 32.0];
 /// Untangling takes time as the cube of a layer's length. Past this, links are left as they fall.
 const MOST_UNTANGLING: usize = 60_000;
 
@@ -35,20 +36,21 @@ pub(super) struct Layout {
     pub routes: Vec<(Vec<Pair>, Pair)>,
 }
 
-/// The boxes in an order in which links run forwards, but for those that close a cycle.
+/// The boxes in an order in which links run forwards, but for each that would close a cycle with
+/// those before it.
 fn order(boxes: usize, links: &[Link]) -> Vec<usize> {
-    fn visit(at: usize, links: &[Link], is_seen: &mut [bool], done: &mut Vec<usize>) {
-        if !std::mem::replace(&mut is_seen[at], true) {
-            let onward = links.iter().filter(|link| link.ends[0] == at);
-            onward.for_each(|link| visit(link.ends[1], links, is_seen, done));
-            done.push(at);
+    let mut leads_to: Vec<BTreeSet<usize>> = (0..boxes).map(|at| BTreeSet::from([at])).collect();
+    for &Link { ends: [from, to], .. } in links {
+        if !leads_to[to].contains(&from) {
+            let onward = leads_to[to].clone();
+            let earlier = leads_to.iter_mut().filter(|reached| reached.contains(&from));
+            earlier.for_each(|reached| reached.extend(&onward));
         }
     }
-    let (mut is_seen, mut done) = (vec![false; boxes], Vec::new());
-    let entrances = (0..boxes).filter(|&at| links.iter().all(|link| link.ends[1] != at));
-    entrances.chain(0..boxes).for_each(|at| visit(at, links, &mut is_seen, &mut done));
-    done.reverse();
-    done
+    // A box leads to more boxes than any that it leads to.
+    let mut order: Vec<usize> = (0..boxes).collect();
+    order.sort_by_key(|&at| std::cmp::Reverse(leads_to[at].len()));
+    order
 }
 
 fn layers(boxes: usize, links: &[Link]) -> Vec<usize> {

@@ -31,7 +31,7 @@ fn plot(name: &str, title: &str, sides: &[Side], curves: &[Curve]) -> Option<Mar
     let estimates = curves.iter().flatten().map(|point| point.1);
     estimates.clone().find(|estimate| estimate.value.is_some_and(|value| value != 0.0))?;
     let limits: Vec<f64> = (targets(&results.model).iter())
-        .filter(|target| target.is_fixed && target.name.as_deref() == Some(name))
+        .filter(|target| target.name.as_deref() == Some(name))
         .flat_map(|target| target.limits(results))
         .filter(|limit| limit.is_finite())
         .collect();

@@ -90,6 +90,9 @@ fn station(place: u32, results: &Results, strain: &Strain) -> Item {
             format!("{} servers on average", rounded(mean, 3))
         }
         (Some(mean), _) if mean.round() == 1.0 => "1 server".to_owned(),
+        (Some(mean), _) if place >= model.nodes + model.pools => {
+            format!("{} servers in all", mean.round())
+        }
         (Some(mean), _) => format!("{} servers", mean.round()),
         (None, _) => String::new(),
     };
@@ -139,6 +142,17 @@ impl Scene {
         let mut items: Vec<Item> = places.iter().map(|&at| station(at, results, strain)).collect();
         let mut known: BTreeMap<Stop, usize> =
             places.iter().map(|&place| Stop::Place(place)).zip(0..).collect();
+        // A source, a fork or a join shows its own rate, so an arrow that carries it all needs no label.
+        let through = |stop: Stop| -> Option<u64> {
+            let is_source =
+                matches!(stop, Stop::Place(at) if at != OTHERS && !places.contains(&at));
+            let own = flows.iter().filter(|flow| match stop {
+                Stop::Fork(_) => flow.to == stop,
+                _ => flow.from == stop,
+            });
+            let has_rate = is_source || matches!(stop, Stop::Fork(_) | Stop::Join(_));
+            has_rate.then(|| own.map(|flow| flow.count).sum())
+        };
         let (mut arrows, mut between) = (Vec::new(), 0);
         for &&Flow { from, to, ending, count } in &flows {
             let is_open = |stop: Stop| matches!(stop, Stop::Outside | Stop::Exit | Stop::Lost);
@@ -150,13 +164,14 @@ impl Scene {
             let rate = meter.read(count);
             let cause = (ending != Ending::Service).then(|| Metric::Ended(ending).to_string());
             let mut item = |stop: Stop| {
+                let total = through(stop).map(|count| meter.read(count));
                 let (kind, name, line) = match stop {
                     _ if known.contains_key(&stop) => return known[&stop],
                     Stop::Outside => ("end", rate.clone(), Some("arrive".to_owned())),
                     Stop::Exit => ("end", rate.clone(), Some("leave".to_owned())),
                     Stop::Lost => ("end lost", rate.clone(), cause.clone().or(Some("lost".into()))),
-                    Stop::Fork(_) => ("gate", "fork".to_owned(), None),
-                    Stop::Join(_) => ("gate", "join".to_owned(), None),
+                    Stop::Fork(_) => ("gate", "fork".to_owned(), total),
+                    Stop::Join(_) => ("gate", "join".to_owned(), total),
                     Stop::Place(OTHERS) => {
                         let drawn =
                             places.iter().filter(|&&at| model.place(at).kind != PlaceKind::Pool);
@@ -169,7 +184,7 @@ impl Scene {
                     }
                     Stop::Place(source) => {
                         let name = clipped(&model.place(source).name, MOST_LETTERS);
-                        ("end", name, Some("source".to_owned()))
+                        ("end", name, total)
                     }
                 };
                 // Each way in and out has an end of its own, which keeps arrows short.
@@ -181,7 +196,9 @@ impl Scene {
             };
             let ends = [item(from), item(to)];
             let kind = if cause.is_some() || to == Stop::Lost { "flow loss" } else { "flow" };
-            let label = is_inner.then(|| cause.map_or(rate.clone(), |why| format!("{rate} {why}")));
+            let is_told = cause.is_none() && [from, to].map(through).contains(&Some(count));
+            let label = (is_inner && !is_told)
+                .then(|| cause.map_or(rate.clone(), |why| format!("{rate} {why}")));
             arrows.push(Arrow { kind, ends, label, weight: count as f64 / most as f64 });
         }
         let uses = places.iter().enumerate().flat_map(|(user, &place)| {

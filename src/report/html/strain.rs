@@ -87,9 +87,10 @@ impl<'a> Strain<'a> {
     /// Where the bottleneck is, and where people wait longest.
     pub fn in_words(&self) -> Markup {
         let (results, model) = (self.results, &*self.results.model);
+        let unbroken = |text: String| text.replace(' ', "\u{a0}");
         let name = |place: u32| html! { b { (model.place(place).name) } };
         let busy = |place: u32| {
-            figures::estimate(&in_percent(results.get(place, Metric::Utilisation))) + "%"
+            unbroken(figures::estimate(&in_percent(results.get(place, Metric::Utilisation))) + "%")
         };
         let wait = |place: &u32| results.get(*place, MEAN_WAIT).value.unwrap_or(0.0);
         let stations = model.stations().into_iter().filter(|place| wait(place) > 0.0);
@@ -111,7 +112,7 @@ impl<'a> Strain<'a> {
                 ". "
             }
             @if let Some(place) = slowest {
-                @let wait = quantity(&results.get(place, MEAN_WAIT), MEAN_WAIT.dimension(), model);
+                @let wait = unbroken(quantity(&results.get(place, MEAN_WAIT), MEAN_WAIT.dimension(), model));
                 @if self.worst().is_some_and(|worst| worst.0 == place) {
                     "The mean wait there is " (wait) "."
                 } @else {

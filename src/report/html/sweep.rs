@@ -10,9 +10,10 @@ use maud::html;
 
 const MOST_NAMED: usize = 8;
 
-fn answer(found: &Sweep) -> Section {
+/// The errors and then the warnings, of the points that `is_wanted`.
+fn remarks(found: &Sweep, is_wanted: impl Fn(usize) -> bool) -> Vec<Notice<'_>> {
     let mut all: Vec<Notice> = Vec::new();
-    for (index, point) in found.points.iter().enumerate() {
+    for (index, point) in found.points.iter().enumerate().filter(|point| is_wanted(point.0)) {
         let (diagnostics, sources): (Vec<_>, _) = match &point.results {
             Ok(results) => (results.warnings().collect(), &results.model.sources),
             Err(failure) => (failure.diagnostics.iter().collect(), &failure.sources),
@@ -20,31 +21,45 @@ fn answer(found: &Sweep) -> Section {
         all.extend(diagnostics.into_iter().map(|own| (Some(found.label(index)), own, sources)));
     }
     all.sort_by_key(|notice| !notice.1.is_error());
+    all
+}
+
+fn answer(found: &Sweep) -> Section {
     let (sound, points) = (sound(found), found.points.len());
     let passes = |&index: &usize| {
         found.points[index].results.as_ref().is_ok_and(|own| own.verdict() == Verdict::Pass)
     };
     let passing: Vec<usize> = (0..points).filter(passes).collect();
     let best = found.best.and_then(|best| found.points[best].results.as_ref().ok());
+    let warned = sound.iter().filter(|results| results.warnings().next().is_some()).count();
+    let conclusion = conclusion(found).unwrap_or_default();
+    let (first, rest) =
+        conclusion.split_at(conclusion.find(". ").map_or(conclusion.len(), |at| at + 1));
     let body = html! {
         p.lead {
-            @if let Some(conclusion) = conclusion(found) { b { (conclusion) } " " }
-            @if sound.iter().any(|results| !results.judgements.is_empty()) {
+            b { (first) } (rest) " "
+            @if sound.iter().all(|results| results.judgements.is_empty()) {
+                @if conclusion.is_empty() { "The model has no " code { "expect" } ", so no point passes or fails." }
+            } @else if !passing.is_empty() {
                 "Every expectation is met at " (passing.len()) " of the " (points) " points"
-                @if (1..=MOST_NAMED).contains(&passing.len()) {
+                @if passing.len() <= MOST_NAMED && passing.len() < points {
                     ": " (passing.iter().map(|&at| found.label(at)).collect::<Vec<_>>().join("; "))
                 }
-                ". "
-            } @else if found.study.minimise.is_none() {
-                "The model expects nothing, so no point passes or fails. "
-            }
-            @if sound.len() < points {
-                b { (points - sound.len()) " of the " (points) " points could not be run." }
+                "."
+            } @else if conclusion.is_empty() {
+                b { "No point meets every expectation." }
             }
         }
         @if let Some(best) = best { (answer::verdicts(best)) }
+        (notices(remarks(found, |point| found.best == Some(point))))
+        @if sound.len() < points || warned > usize::from(best.is_some_and(|best| best.warnings().next().is_some())) {
+            div.notice.error[sound.len() < points] { p {
+                @if sound.len() < points { b { (points - sound.len()) " of the " (points) " points could not be run. " } }
+                @if warned > 0 { "There are warnings at " (warned) " of the " (points) " points. " }
+                "See " a href="#points" { "Every point" } "."
+            } }
+        }
         (curves::plots(found))
-        (notices(all))
         @if let Some(results) = sound.first() { (answer::key(results)) }
     };
     Section { id: "answer", title: "The answer", body }
@@ -55,7 +70,9 @@ pub(super) fn contents<'a>(
     recipe: &Recipe,
     control: &Control,
 ) -> Result<Contents<'a>, Failure> {
-    let points = Section { id: "points", title: "Every point", body: table(&sweep::grid(found)) };
+    let others = notices(remarks(found, |point| found.best != Some(point)));
+    let body = html! { (table(&sweep::grid(found))) (others) };
+    let points = Section { id: "points", title: "Every point", body };
     let mut sections = vec![Some(answer(found)), Some(points)];
     if let Some(best) = found.best
         && let Ok(results) = &found.points[best].results

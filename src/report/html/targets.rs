@@ -9,7 +9,7 @@ pub(super) struct Target {
     claim: usize,
     /// Which side is the subject: the left, unless only that one is a constant.
     side: usize,
-    /// Of the subject, if it is simply a result or a measure.
+    /// Of the subject, if it is simply a result or a measure, and the bound is fixed.
     pub name: Option<String>,
     /// Whether the bound is a constant.
     pub is_fixed: bool,
@@ -35,7 +35,8 @@ pub(super) fn targets(model: &Model) -> Vec<Target> {
                 matches!(model.outputs.formulas[side as usize], Formula::Value(Expr::Const(_)))
             });
             let side = usize::from(is_constant == [true, false]);
-            let (name, is_fixed) = (name(own.sides[side], model), is_constant[1 - side]);
+            let is_fixed = is_constant[1 - side];
+            let name = name(own.sides[side], model).filter(|_| is_fixed);
             targets.push(Target { expectation, claim, side, name, is_fixed });
         }
     }
@@ -54,9 +55,15 @@ impl Target {
         [sides[self.side], sides[1 - self.side], sides[2]]
     }
 
-    /// The least and the most that the subject may be, when the bound is this.
-    pub fn allowed(&self, bound: f64, results: &Results) -> [f64; 2] {
-        let claim = self.claim(results);
+    /// What the verdict rests on: the subject or, if the bound varies too, their difference.
+    pub fn judged(&self, results: &Results) -> Estimate {
+        self.found(results)[if self.is_fixed { 0 } else { 2 }]
+    }
+
+    /// The least and the most that [`Self::judged`] may be.
+    pub fn limits(&self, results: &Results) -> [f64; 2] {
+        let bound = if self.is_fixed { self.found(results)[1].value } else { Some(0.0) };
+        let (claim, bound) = (self.claim(results), bound.unwrap_or(f64::NAN));
         let band = claim.within.unwrap_or(0.0);
         match (claim.comparison, self.side) {
             (Binary::Equal, _) => [bound - band, bound + band],
@@ -65,10 +72,5 @@ impl Target {
             }
             _ => [bound, f64::INFINITY],
         }
-    }
-
-    /// [`Self::allowed`] for the bound that was found.
-    pub fn limits(&self, results: &Results) -> [f64; 2] {
-        self.allowed(self.found(results)[1].value.unwrap_or(f64::NAN), results)
     }
 }
