@@ -49,7 +49,7 @@ mod stall;
 mod state;
 mod tally;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod trace;
 mod tracks;
 mod view;

@@ -216,7 +216,7 @@ impl Generator {
     }
 }
 
-pub(super) fn network(seed: u64) -> String {
+pub(crate) fn network(seed: u64) -> String {
     let mut rng = seeded([seed; 4]);
     let richness = [0.0, 0.15, 0.4, 0.7, 1.0][rng.random_range(0..5)];
     let (count, is_array) = (rng.random_range(1..=3), rng.random_bool(0.2));

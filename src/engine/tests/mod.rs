@@ -1,7 +1,7 @@
 //! The engine against sequences worked out step by step, and against generated networks.
 
 mod audit;
-mod generate;
+pub(crate) mod generate;
 mod networks;
 mod sequences;
 
@@ -11,7 +11,7 @@ use crate::model::Model;
 use std::path::Path;
 use std::sync::Arc;
 
-fn model(text: &str) -> Result<Model, Failure> {
+pub(crate) fn model(text: &str) -> Result<Model, Failure> {
     let program = Program::from_text(Path::new("test"), text, Arc::new(crate::cli::files::Disk))?;
     compile(&program, &Overrides::default())
 }

@@ -4,6 +4,8 @@
 //! result. Memory follows the number of places asked about, and never the length of the run.
 
 mod flows;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod waits;
 

@@ -46,7 +46,7 @@ impl Axis {
         label: impl Fn(f64) -> String,
     ) -> Self {
         let first = (low / step - 1e-6).ceil();
-        let ticks = (0..=MOST_GAPS as u32 + 2).map(|tick| (first + f64::from(tick)) * step);
+        let ticks = (0..=2 * MOST_GAPS as u32).map(|tick| (first + f64::from(tick)) * step);
         let ticks = ticks.filter(|&tick| tick <= high + 1e-6 * step);
         Self { title, low, high, ticks: ticks.map(|tick| (tick, label(tick))).collect() }
     }
@@ -55,7 +55,7 @@ impl Axis {
     pub fn around(title: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let (mut low, mut high) = extent(values).unwrap_or((0.0, 1.0));
         let is_flat = high - low <= 1e-9 * high.abs().max(low.abs()) + 1e-300;
-        if is_flat || low < 0.4 * high {
+        if is_flat || low < 0.6 * high {
             (low, high) = (low.min(0.0), high.max(0.0));
         }
         if high - low <= 1e-300 {
@@ -91,7 +91,11 @@ impl Axis {
 
     /// Exactly from `low` to `high`, with ticks no closer than `least`.
     pub fn between(title: &str, low: f64, high: f64, least: f64) -> Self {
-        let gaps = if high.abs().max(low.abs()) >= 1e5 { 4.0 } else { MOST_GAPS };
+        let gaps = match high.abs().max(low.abs()) {
+            1e5.. => 4.0,
+            ..100.0 if least >= 1.0 => 2.0 * MOST_GAPS,
+            _ => MOST_GAPS,
+        };
         let step = round_step(((high - low) / gaps).max(least));
         Self::stepped(title.to_owned(), (low, high), step, label)
     }
@@ -109,9 +113,9 @@ impl Axis {
     pub fn of_time(from: f64, to: f64, model: &Model) -> Self {
         let Some(own) = model.time_unit else { return Self::between("time", from, to, 0.0) };
         let span = (to - from) * own.milliseconds;
-        if model.features.follows_clock && (3.0 * HOUR..=48.001 * HOUR).contains(&span) {
+        if model.features.follows_clock && (12.0 * HOUR..=48.001 * HOUR).contains(&span) {
             let hour = HOUR / own.milliseconds;
-            let mut steps = [1.0, 2.0, 3.0, 4.0, 6.0].into_iter();
+            let mut steps = [3.0, 6.0].into_iter();
             let step = steps.find(|step| span / HOUR / step <= MOST_GAPS + 1e-6).unwrap_or(12.0);
             let title = match (from / hour / 24.0 + 1e-9).floor() {
                 0.0 => "time of day".to_owned(),

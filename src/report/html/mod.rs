@@ -4,8 +4,9 @@
 //! text goes in only through maud, which escapes it. Every part has a limit on its size, and says
 //! so when it leaves something out.
 //!
-//! `run`, `sweep` and `comparison` choose the sections. `chart` and `axis` draw plots; `network`
-//! draws the diagram where `layout` puts it; `blocks` holds the pieces that all sections are made of.
+//! `run`, `sweep` and `comparison` choose the sections, which are made of `blocks`. `chart` and
+//! `axis` draw plots. `network` draws the `scene` of the diagram where `layout` puts it, and
+//! `strain` says which places are worth a picture.
 
 mod answer;
 mod axis;
@@ -17,6 +18,7 @@ mod history;
 mod layout;
 mod network;
 mod profile;
+mod rates;
 mod recipe;
 mod run;
 mod scene;

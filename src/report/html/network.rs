@@ -10,8 +10,14 @@ use unicode_width::UnicodeWidthChar;
 
 /// Of a larger network, only the hardest-worked places are drawn or plotted.
 pub(super) const MOST_PLACES: usize = 24;
-/// A wider drawing would have to shrink too far to fit the page.
-const MOST_WIDTH: f64 = 1300.0;
+/// The width that a drawing has on a wide screen. One that is a little wider is shrunk.
+const PAGE: f64 = 1000.0;
+const WIDEST: f64 = 1300.0;
+/// Between boxes. If they make the drawing too wide, there are fewer.
+const MOST_ARROWS: usize = 40;
+/// Gaps between layers.
+const ROOMY: f64 = 58.0;
+const TIGHT: f64 = 32.0;
 const MARGIN: f64 = 8.0;
 const FLAG: f64 = 19.0;
 const LINE: f64 = 16.0;
@@ -41,7 +47,7 @@ impl Item {
     fn size(&self) -> Pair {
         let lines = self.lines.iter().map(|line| width(line, 12.0));
         let text = lines.fold(width(&self.name, 14.5), f64::max);
-        let extras = self.flag.map_or(0.0, |_| FLAG) + self.utilisation.map_or(0.0, |_| METER);
+        let extras = self.flag.map_or(0.0, |_| FLAG) + self.meter.map_or(0.0, |_| METER);
         let height = LINE * (1 + self.lines.len()) as f64 + extras;
         if self.is_node() {
             [text.max(96.0).ceil() + 20.0, height + 18.0]
@@ -68,9 +74,11 @@ impl Item {
                 @for (line, row) in self.lines.iter().zip(1..) {
                     text x=(width / 2.0) y=(top + LINE * f64::from(row) - f64::from(!self.is_node()) * 2.0) { (line) }
                 }
-                @if let Some(share) = self.utilisation {
-                    rect.track x="10" y=(height - 16.0) width=(width - 20.0) height="7" {}
-                    rect.meter x="10" y=(height - 16.0) width=(tenths(share * (width - 20.0))) height="7" {}
+                @if let Some([busy, work]) = self.meter {
+                    @for (class, share) in [("track", 1.0), ("held", busy), ("meter", work)] {
+                        rect class=(class) x="10" y=(height - 16.0) height="7"
+                            width=(tenths(share * (width - 20.0))) {}
+                    }
                 }
             }
         }
@@ -79,7 +87,7 @@ impl Item {
 
 impl Arrow {
     fn label_size(&self) -> Option<Pair> {
-        self.label.as_ref().map(|label| [width(label, 12.0).ceil() + 8.0, 20.0])
+        self.label.as_ref().map(|label| [width(label, 12.0).ceil() + 10.0, 20.0])
     }
 
     /// `turn` takes a point of the layout to the page.
@@ -120,22 +128,22 @@ impl Arrow {
 }
 
 /// The picture, and its width.
-fn draw(scene: &Scene, is_across: bool) -> (Markup, f64) {
+fn draw(scene: &Scene, is_across: bool, gap: f64) -> (Markup, f64) {
     let turn = |[a, b]: Pair| if is_across { [b, a] } else { [a, b] };
     let sizes: Vec<Pair> = scene.items.iter().map(|item| turn(item.size())).collect();
     let link = |arrow: &Arrow| Link { ends: arrow.ends, label: arrow.label_size().map(turn) };
     let links: Vec<Link> = scene.arrows.iter().map(link).collect();
-    let Layout { size, centres, routes } = lay_out(&sizes, &links);
+    let Layout { size, centres, routes } = lay_out(&sizes, &links, gap);
     let [width, height] = turn(size).map(|side| side.ceil() + 2.0 * MARGIN);
     let picture = html! {
         svg viewBox={ (-MARGIN) " " (-MARGIN) " " (width) " " (height) } role="img"
             aria-label="the nodes of the network, and the flows between them"
-            style={ "max-width:" (width) "px;min-width:" ((0.7 * width).round()) "px" } {
+            style={ "max-width:" (width) "px;min-width:" ((0.6 * width).round()) "px" } {
             @for (arrow, route) in scene.arrows.iter().zip(&routes) { (arrow.draw(&route.0, turn)) }
             @for (arrow, route) in scene.arrows.iter().zip(&routes) {
                 @if let Some((label, [width, height])) = arrow.label.as_ref().zip(arrow.label_size()) {
                     @let [x, y] = turn(route.1).map(f64::round);
-                    g.label {
+                    g.label.again[arrow.ends[0] == arrow.ends[1]] {
                         rect x=(x - width / 2.0) y=(y - height / 2.0) width=(width) height=(height) rx="4" {}
                         text x=(x) y=(y + 4.0) { (label) }
                     }
@@ -148,11 +156,21 @@ fn draw(scene: &Scene, is_across: bool) -> (Markup, f64) {
 }
 
 pub(super) fn diagram(results: &Results, strain: &Strain, survey: &Survey) -> Markup {
-    let scene = Scene::of(results, strain, survey);
-    let ((across, width), (down, _)) = (draw(&scene, true), draw(&scene, false));
+    let mut most = MOST_ARROWS;
+    let (scene, down) = loop {
+        let scene = Scene::of(results, strain, survey, most);
+        let (down, width) = draw(&scene, false, TIGHT);
+        if width <= WIDEST || most <= MOST_PLACES {
+            break (scene, down);
+        }
+        most = most * 3 / 4;
+    };
+    let mut across = [(ROOMY, PAGE), (TIGHT, WIDEST)]
+        .into_iter()
+        .filter_map(|(gap, most)| Some(draw(&scene, true, gap)).filter(|drawn| drawn.1 <= most));
     html! {
         div.diagram {
-            @if width <= MOST_WIDTH {
+            @if let Some((across, _)) = across.next() {
                 div.scroll.across { (across) }
                 div.scroll.down { (down) }
             } @else {
@@ -161,7 +179,7 @@ pub(super) fn diagram(results: &Results, strain: &Strain, survey: &Survey) -> Ma
         }
         (left_out(MOST_PLACES, strain.places(), "nodes and pools, the hardest worked"))
         p.note {
-            "Arrows give " (scene.unit) ", from replication 1 alone. Boxes give means over all \
+            "Arrows give " (scene.rates.unit) ", from replication 1 alone. Boxes give means over all \
              replications. The bottleneck is where servers spend the most of their time working, \
              which leaves out time spent blocked."
             @if scene.arrows.iter().any(|arrow| arrow.kind.ends_with("loss")) {

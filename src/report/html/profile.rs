@@ -74,7 +74,7 @@ pub(super) fn section(sides: &[Side], strain: &Strain) -> Option<Section> {
         let title = with_unit("value", measure.dimension, model);
         plots.extend(plot(&measure.name, &title, sides, &curves));
     }
-    let mut add = |place: u32, metric: Metric, title: &str| {
+    let standard = |place: u32, metric: Metric, title: &str| {
         let of_side = |(_, results): &Side| {
             let mut places = results.model.places.iter();
             let found = places.position(|own| own.name == model.place(place).name);
@@ -85,18 +85,19 @@ pub(super) fn section(sides: &[Side], strain: &Strain) -> Option<Section> {
         };
         let curves: Vec<Curve> = sides.iter().map(of_side).collect();
         let name = model.result_name(Scope { place, class: None }, metric);
-        plots.extend(plot(&name, &with_unit(title, metric.dimension(), model), sides, &curves));
+        plot(&name, &with_unit(title, metric.dimension(), model), sides, &curves)
     };
-    add(model.system(), Metric::Arrived, "arrivals in a slice, over the whole window");
-    for place in strain.top(MOST_PLACES) {
-        add(place, MEAN_WAIT, "mean wait");
-        add(place, MEAN_QUEUE, "mean number waiting");
-        if last.get(place, Metric::Utilisation).value.is_some() {
-            add(place, Metric::Utilisation, "share of server time spent busy");
-        } else {
-            add(place, Metric::Level(Level::Count, Stat::Mean), "mean number present");
-        }
-    }
+    let arrivals =
+        if profile.fold.is_some() { "arrivals, all cycles together" } else { "arrivals" };
+    plots.extend(standard(model.system(), Metric::Arrived, arrivals));
+    let of_place = |place: u32| {
+        let load = match last.get(place, Metric::Utilisation).value {
+            Some(_) => (Metric::Utilisation, "share of server time spent busy"),
+            None => (Metric::Level(Level::Count, Stat::Mean), "mean number present"),
+        };
+        let each = [(MEAN_WAIT, "mean wait"), (MEAN_QUEUE, "mean number waiting"), load];
+        each.into_iter().filter_map(move |(metric, title)| standard(place, metric, title))
+    };
     let body = html! {
         p.note {
             "From all replications, in slices of " (figures::duration(profile.length, model))
@@ -109,8 +110,11 @@ pub(super) fn section(sides: &[Side], strain: &Strain) -> Option<Section> {
             }
         }
         div.figures { @for plot in &plots { (plot) } }
+        @for place in strain.top(MOST_PLACES) {
+            div.figures.small { @for plot in of_place(place) { (plot) } }
+        }
         (left_out(MOST_MEASURES, model.outputs.measures.len(), "measures"))
         (left_out(MOST_PLACES, strain.places(), "nodes and pools, the hardest worked"))
     };
-    (!plots.is_empty()).then_some(Section { id: "profile", title: "By the clock", body })
+    (!last.profile.is_empty()).then_some(Section { id: "profile", title: "By the clock", body })
 }

@@ -2,16 +2,17 @@
 
 use super::blocks::{clipped, percent};
 use super::network::MOST_PLACES;
-use super::strain::Strain;
-use crate::compile::units::UNITS;
+use super::rates::Rates;
+use super::strain::{Strain, hot_member, work};
 use crate::experiment::{Flow, OTHERS, Results, Stop, Survey};
 use crate::model::{Ending, Level, Metric, Model, PlaceKind, Staffing, Stat, rounded};
 use crate::report::columns::MEAN_WAIT;
 use crate::report::figures;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-const MOST_ARROWS: usize = 60;
-const MOST_POOL_LINKS: usize = 30;
+/// With more nodes than this, the ways in and out are written in the boxes, and not drawn.
+const MOST_WITH_ENDS: usize = 10;
 const MOST_LETTERS: usize = 28;
 
 #[derive(Default)]
@@ -22,7 +23,8 @@ pub(super) struct Item {
     pub flag: Option<&'static str>,
     pub name: String,
     pub lines: Vec<String>,
-    pub utilisation: Option<f64>,
+    /// The shares of its servers' time that they are busy, and that they are at work.
+    pub meter: Option<[f64; 2]>,
 }
 
 pub(super) struct Arrow {
@@ -36,45 +38,8 @@ pub(super) struct Arrow {
 pub(super) struct Scene {
     pub items: Vec<Item>,
     pub arrows: Vec<Arrow>,
-    /// `customers per hour`
-    pub unit: String,
+    pub rates: Rates,
     pub arrows_left_out: usize,
-}
-
-/// Turns a count into a rate that is easy to read.
-struct Meter {
-    per_count: f64,
-    suffix: String,
-    unit: String,
-}
-
-impl Meter {
-    fn new(most: u64, window: f64, model: &Model) -> Self {
-        let meter = |per_count, suffix: &str, unit: &str| Self {
-            per_count,
-            suffix: suffix.to_owned(),
-            unit: format!("customers {unit}"),
-        };
-        let own = match model.time_unit {
-            _ if window == 0.0 => return meter(1.0, "", "in all"),
-            None => return meter(1.0 / window, "", "per unit of time"),
-            Some(own) => own,
-        };
-        let per_count = |milliseconds: f64| milliseconds / own.milliseconds / window;
-        let units = UNITS.iter().filter(|unit| unit.0.milliseconds >= own.milliseconds);
-        // A rate by the week means nothing for a run of one morning.
-        let units = units.filter(|unit| unit.0 == own || per_count(unit.0.milliseconds) <= 1.0);
-        let found = units.clone().find(|unit| most as f64 * per_count(unit.0.milliseconds) >= 2.0);
-        let found = found.or(units.clone().next_back());
-        let (unit, word) = found.copied().unwrap_or((own, None));
-        let suffix = format!("/{}", word.unwrap_or(unit.name));
-        meter(per_count(unit.milliseconds), &suffix, &format!("per {}", unit.name))
-    }
-
-    fn read(&self, count: u64) -> String {
-        let rate = count as f64 * self.per_count;
-        rounded(rate, if rate < 1.0 { 2 } else { 3 }) + &self.suffix
-    }
 }
 
 fn station(place: u32, results: &Results, strain: &Strain) -> Item {
@@ -103,13 +68,23 @@ fn station(place: u32, results: &Results, strain: &Strain) -> Item {
         let unit = figures::unit(MEAN_WAIT.dimension(), model);
         lines.push(format!("mean wait {} {unit}", figures::value(&wait)).trim_end().to_owned());
     }
-    if let Some(blocked) = mean(Level::Blocked).filter(|&blocked| blocked > 0.0) {
-        lines.push(format!("{} blocked on average", rounded(blocked, 2)));
-    }
-    lines.extend(match (utilisation, mean(Level::Busy)) {
-        (Some(share), _) => Some(format!("{} busy", percent(share))),
-        (None, busy) => busy.map(|busy| format!("{} in service", rounded(busy, 3))),
+    let meter = utilisation.zip(work(results, place)).map(<[f64; 2]>::from);
+    lines.extend(match meter {
+        Some([busy, work]) if work < busy => {
+            Some(format!("{} at work, {} blocked", percent(work), percent(busy - work)))
+        }
+        Some([busy, _]) => Some(format!("{} busy", percent(busy))),
+        None => mean(Level::Busy).map(|busy| format!("{} in service", rounded(busy, 3))),
     });
+    let member = hot_member(results, place);
+    if member != place {
+        let share = results.get(member, Metric::Utilisation).value.unwrap_or(0.0);
+        lines.push(format!(
+            "{}: {}",
+            clipped(&model.place(member).name, MOST_LETTERS),
+            percent(share)
+        ));
+    }
     lines.retain(|line| !line.is_empty());
     let name = clipped(&own.name, MOST_LETTERS);
     let (kind, name) = match &own.kind {
@@ -118,7 +93,7 @@ fn station(place: u32, results: &Results, strain: &Strain) -> Item {
         _ => ("node", name),
     };
     let flag = strain.worst().filter(|worst| worst.0 == place).map(|worst| worst.1);
-    Item { kind, flag, name, lines, utilisation }
+    Item { kind, flag, name, lines, meter }
 }
 
 /// The pools that any member of a station takes servers from.
@@ -131,90 +106,129 @@ fn pools(place: u32, model: &Model) -> BTreeSet<u32> {
     rules.flat_map(|rules| rules.pools()).collect()
 }
 
-impl Scene {
-    pub fn of(results: &Results, strain: &Strain, survey: &Survey) -> Self {
-        let (model, places) = (&*results.model, strain.top(MOST_PLACES));
-        let mut flows: Vec<&Flow> = survey.flows.iter().collect();
-        // The layout lets earlier arrows run forwards, and turns later ones back.
-        flows.sort_by_key(|flow| std::cmp::Reverse(flow.count));
-        let most = flows.first().map_or(0, |flow| flow.count);
-        let meter = Meter::new(most, survey.window, model);
-        let mut items: Vec<Item> = places.iter().map(|&at| station(at, results, strain)).collect();
-        let mut known: BTreeMap<Stop, usize> =
-            places.iter().map(|&place| Stop::Place(place)).zip(0..).collect();
-        // A source, a fork or a join shows its own rate, so an arrow that carries it all needs no label.
-        let through = |stop: Stop| -> Option<u64> {
-            let is_source =
-                matches!(stop, Stop::Place(at) if at != OTHERS && !places.contains(&at));
-            let own = flows.iter().filter(|flow| match stop {
-                Stop::Fork(_) => flow.to == stop,
-                _ => flow.from == stop,
-            });
-            let has_rate = is_source || matches!(stop, Stop::Fork(_) | Stop::Join(_));
-            has_rate.then(|| own.map(|flow| flow.count).sum())
-        };
-        let (mut arrows, mut between) = (Vec::new(), 0);
-        for &&Flow { from, to, ending, count } in &flows {
-            let is_open = |stop: Stop| matches!(stop, Stop::Outside | Stop::Exit | Stop::Lost);
-            let is_inner = !is_open(from) && !is_open(to);
-            between += usize::from(is_inner);
-            if is_inner && between > MOST_ARROWS {
-                continue;
+fn is_open(stop: Stop) -> bool {
+    matches!(stop, Stop::Outside | Stop::Exit | Stop::Lost)
+}
+
+/// `reneged`
+fn cause(flow: &Flow) -> Option<String> {
+    (flow.ending != Ending::Service).then(|| Metric::Ended(flow.ending).to_string())
+}
+
+/// What those do who come from outside or go there.
+fn verb(stop: Stop, flow: &Flow) -> String {
+    match stop {
+        Stop::Outside => "arrive".to_owned(),
+        Stop::Exit => "leave".to_owned(),
+        _ => cause(flow).unwrap_or("lost".to_owned()),
+    }
+}
+
+struct Builder<'a> {
+    model: &'a Model,
+    places: &'a [u32],
+    flows: &'a [Flow],
+    /// The item of each stop that has only one.
+    known: BTreeMap<Stop, usize>,
+    scene: Scene,
+}
+
+impl Builder<'_> {
+    /// The rate that a source, a fork or a join shows.
+    fn through(&self, stop: Stop) -> Option<String> {
+        let end: fn(&Flow) -> Stop = match stop {
+            Stop::Fork(_) => |flow| flow.to,
+            Stop::Join(_) => |flow| flow.from,
+            Stop::Place(place) if place != OTHERS && !self.places.contains(&place) => {
+                |flow| flow.from
             }
-            let rate = meter.read(count);
-            let cause = (ending != Ending::Service).then(|| Metric::Ended(ending).to_string());
-            let mut item = |stop: Stop| {
-                let total = through(stop).map(|count| meter.read(count));
-                let (kind, name, line) = match stop {
-                    _ if known.contains_key(&stop) => return known[&stop],
-                    Stop::Outside => ("end", rate.clone(), Some("arrive".to_owned())),
-                    Stop::Exit => ("end", rate.clone(), Some("leave".to_owned())),
-                    Stop::Lost => ("end lost", rate.clone(), cause.clone().or(Some("lost".into()))),
-                    Stop::Fork(_) => ("gate", "fork".to_owned(), total),
-                    Stop::Join(_) => ("gate", "join".to_owned(), total),
-                    Stop::Place(OTHERS) => {
-                        let drawn =
-                            places.iter().filter(|&&at| model.place(at).kind != PlaceKind::Pool);
-                        let others = model.stations().len() - drawn.count();
-                        (
-                            "node array",
-                            "all other nodes".to_owned(),
-                            Some(format!("{others} in all")),
-                        )
-                    }
-                    Stop::Place(source) => {
-                        let name = clipped(&model.place(source).name, MOST_LETTERS);
-                        ("end", name, total)
-                    }
-                };
-                // Each way in and out has an end of its own, which keeps arrows short.
-                if !is_open(stop) {
-                    known.insert(stop, items.len());
-                }
-                items.push(Item { kind, name, lines: Vec::from_iter(line), ..Item::default() });
-                items.len() - 1
-            };
-            let ends = [item(from), item(to)];
-            let kind = if cause.is_some() || to == Stop::Lost { "flow loss" } else { "flow" };
-            let is_told = cause.is_none() && [from, to].map(through).contains(&Some(count));
-            let label = (is_inner && !is_told)
-                .then(|| cause.map_or(rate.clone(), |why| format!("{rate} {why}")));
-            arrows.push(Arrow { kind, ends, label, weight: count as f64 / most as f64 });
+            _ => return None,
+        };
+        let own = self.flows.iter().filter(|flow| end(flow) == stop);
+        Some(self.scene.rates.read(own.map(|flow| flow.count).sum()))
+    }
+
+    fn item(&mut self, stop: Stop, flow: &Flow) -> usize {
+        let (model, total) = (self.model, self.through(stop));
+        let (kind, name, line) = match stop {
+            _ if self.known.contains_key(&stop) => return self.known[&stop],
+            Stop::Outside | Stop::Exit | Stop::Lost => {
+                let kind = if stop == Stop::Lost { "end lost" } else { "end" };
+                (kind, self.scene.rates.read(flow.count), Some(verb(stop, flow)))
+            }
+            Stop::Fork(_) => ("gate", "fork".to_owned(), total),
+            Stop::Join(_) => ("gate", "join".to_owned(), total),
+            Stop::Place(OTHERS) => {
+                let others = model.stations().into_iter().filter(|own| !self.places.contains(own));
+                ("node array", format!("{} more", others.count()), None)
+            }
+            Stop::Place(source) => ("end", clipped(&model.place(source).name, MOST_LETTERS), total),
+        };
+        let items = &mut self.scene.items;
+        // Each way in and out has an end of its own, which keeps arrows short.
+        self.known.extend((!is_open(stop)).then_some((stop, items.len())));
+        items.push(Item { kind, name, lines: Vec::from_iter(line), ..Item::default() });
+        items.len() - 1
+    }
+
+    fn add(&mut self, flow: &Flow, weight: f64) {
+        let (Flow { from, to, .. }, rate) = (*flow, self.scene.rates.read(flow.count));
+        let (open, inner) = if is_open(from) { (from, to) } else { (to, from) };
+        if is_open(open) && !is_open(inner) && self.places.len() > MOST_WITH_ENDS {
+            let item = self.item(inner, flow);
+            let Item { lines, meter, .. } = &mut self.scene.items[item];
+            // A meter keeps its own line next to it.
+            let at = lines.len() - usize::from(meter.is_some());
+            return lines.insert(at, format!("{rate} {}", verb(open, flow)));
         }
-        let uses = places.iter().enumerate().flat_map(|(user, &place)| {
+        let is_told = [from, to].iter().any(|&stop| self.through(stop).as_ref() == Some(&rate));
+        let again = if from == to { "↻ " } else { "" };
+        let label = match cause(flow) {
+            _ if is_open(open) => None,
+            Some(cause) => Some(format!("{again}{rate} {cause}")),
+            None => (!is_told).then(|| format!("{again}{rate}")),
+        };
+        let kind = if cause(flow).is_some() || to == Stop::Lost { "flow loss" } else { "flow" };
+        let ends = [from, to].map(|stop| self.item(stop, flow));
+        self.scene.arrows.push(Arrow { kind, ends, label, weight });
+    }
+}
+
+impl Scene {
+    /// It has no more than `most` arrows between boxes, and half as many lines from pools.
+    pub fn of(results: &Results, strain: &Strain, survey: &Survey, most: usize) -> Self {
+        let (model, places, mut flows) =
+            (&*results.model, strain.top(MOST_PLACES), survey.flows.clone());
+        // The layout lets earlier arrows run forwards, and turns later ones back. Round a closed
+        // loop the flows are all but equal, and the order of the text decides.
+        flows.sort_by_key(|flow| Reverse(flow.count * (20 + u64::from(flow.from < flow.to))));
+        let thickest = flows.iter().map(|flow| flow.count).max().unwrap_or(0);
+        let scene = Self {
+            items: places.iter().map(|&place| station(place, results, strain)).collect(),
+            arrows: Vec::new(),
+            rates: Rates::new(thickest, survey.window, model),
+            arrows_left_out: 0,
+        };
+        let known = places.iter().map(|&place| Stop::Place(place)).zip(0..).collect();
+        let mut builder = Builder { model, places: &places, flows: &flows, known, scene };
+        let mut between = 0;
+        for flow in &flows {
+            let is_inner = !is_open(flow.from) && !is_open(flow.to);
+            between += usize::from(is_inner);
+            if !is_inner || between <= most {
+                builder.add(flow, flow.count as f64 / thickest as f64);
+            }
+        }
+        let Builder { known, mut scene, .. } = builder;
+        let mut uses = Vec::new();
+        for (user, &place) in places.iter().enumerate() {
             let drawn =
-                pools(place, model).into_iter().filter_map(|pool| known.get(&Stop::Place(pool)));
-            drawn.map(move |&pool| Arrow {
-                kind: "use",
-                ends: [pool, user],
-                label: None,
-                weight: 0.0,
-            })
-        });
-        let uses: Vec<Arrow> = uses.collect();
-        let arrows_left_out =
-            between.saturating_sub(MOST_ARROWS) + uses.len().saturating_sub(MOST_POOL_LINKS);
-        arrows.extend(uses.into_iter().take(MOST_POOL_LINKS));
-        Self { items, arrows, unit: meter.unit, arrows_left_out }
+                pools(place, model).into_iter().filter_map(|own| known.get(&Stop::Place(own)));
+            uses.extend(drawn.map(|&pool| [pool, user]));
+        }
+        scene.arrows_left_out = between.saturating_sub(most) + uses.len().saturating_sub(most / 2);
+        let line = |ends| Arrow { kind: "use", ends, label: None, weight: 0.0 };
+        scene.arrows.extend(uses.into_iter().take(most / 2).map(line));
+        scene
     }
 }

@@ -18,40 +18,37 @@ pub(super) struct Strain<'a> {
 
 /// The share of its servers' time spent working. A blocked server counts as busy in the results,
 /// but is held up by some other node, which is the one to blame.
-fn work(results: &Results, place: u32) -> Option<f64> {
+pub(super) fn work(results: &Results, place: u32) -> Option<f64> {
     let utilisation = results.get(place, Metric::Utilisation).value?;
     let [busy, blocked] = [Level::Busy, Level::Blocked]
         .map(|level| results.get(place, Metric::Level(level, Stat::Mean)).value.unwrap_or(0.0));
     Some(if blocked > 0.0 { utilisation * (1.0 - blocked / busy).max(0.0) } else { utilisation })
 }
 
-/// The place itself, or for an array its hardest-worked member.
-fn worst_member(results: &Results, place: u32) -> u32 {
+/// The place itself or, if it is an array with a member that plainly works harder, that member.
+pub(super) fn hot_member(results: &Results, place: u32) -> u32 {
     let PlaceKind::Array(members) = &results.model.place(place).kind else { return place };
     let strain = |&member: &u32| work(results, member).unwrap_or(0.0);
-    members.clone().rev().max_by(|a, b| strain(a).total_cmp(&strain(b))).unwrap_or(place)
+    let worst = members.clone().rev().max_by(|a, b| strain(a).total_cmp(&strain(b)));
+    // Among many like members one is the busiest by chance, so it must lead by a wide margin.
+    worst.filter(|&member| is_above(results, member, place, 3.0)).unwrap_or(place)
 }
 
-/// Whether two utilisations differ by more than their intervals.
-fn is_above(results: &Results, higher: u32, lower: u32) -> bool {
+/// Whether two utilisations differ by more than so many times their intervals.
+fn is_above(results: &Results, higher: u32, lower: u32, margin: f64) -> bool {
     let [higher, lower] = [higher, lower].map(|place| {
         let half = results.get(place, Metric::Utilisation).half_width().unwrap_or(0.0);
         (work(results, place).unwrap_or(0.0), half)
     });
-    higher.0 - lower.0 > higher.1.hypot(lower.1) + 1e-9
+    higher.0 - lower.0 > margin * higher.1.hypot(lower.1) + 1e-9
 }
 
 impl<'a> Strain<'a> {
     pub fn of(results: &'a Results) -> Self {
         let model = &results.model;
         let places = model.stations().into_iter().chain(model.nodes..model.nodes + model.pools);
-        // Among like members, one is the busiest by chance, which says nothing of the array.
-        let judged = |place: u32| match worst_member(results, place) {
-            member if is_above(results, member, place) => member,
-            _ => place,
-        };
-        let mut ranked: Vec<_> =
-            places.map(|place| (place, work(results, judged(place)))).collect();
+        let judged = |place: u32| (place, work(results, hot_member(results, place)));
+        let mut ranked: Vec<_> = places.map(judged).collect();
         let key = |&(place, work): &(u32, Option<f64>)| {
             // A node that takes its servers from pools has no utilisation, and may yet have a queue.
             work.or(results.get(place, MEAN_QUEUE).value.map(|queue| queue / (1.0 + queue)))
@@ -97,29 +94,30 @@ impl<'a> Strain<'a> {
         let slowest = stations.rev().max_by(|a, b| wait(a).total_cmp(&wait(b)));
         html! {
             @if let Some((place, title)) = self.worst() {
-                @let member = worst_member(results, place);
+                @let place = hot_member(results, place);
                 @if title == "bottleneck" { "The bottleneck is " } @else { "The busiest place is " }
                 (name(place)) ", whose servers are busy " (busy(place)) " of the time"
                 @if let Some(work) = work(results, place)
                     .filter(|&work| Some(work + 0.005) < results.get(place, Metric::Utilisation).value) {
                     " (" (percent(work)) " at work, and otherwise blocked)"
                 }
-                @if is_above(results, member, place) { ", and at " (name(member)) " " (busy(member)) }
                 @if let Some((rival, _)) = self.staffed().nth(1)
-                    .filter(|rival| !is_above(results, member, rival.0)) {
+                    .filter(|rival| !is_above(results, place, hot_member(results, rival.0), 1.0)) {
                     "; " (name(rival)) " is too close to tell from it"
                 }
                 ". "
             }
             @if let Some(place) = slowest {
                 @let wait = unbroken(quantity(&results.get(place, MEAN_WAIT), MEAN_WAIT.dimension(), model));
-                @if self.worst().is_some_and(|worst| worst.0 == place) {
-                    "The mean wait there is " (wait) "."
+                @if self.places() == 1 {
+                    "The mean wait is " (wait) "."
                 } @else {
                     "The longest mean wait is at " (name(place)) ": " (wait) "."
                 }
-            } @else {
+            } @else if model.stations().iter().any(|&place| results.get(place, MEAN_WAIT).n > 0) {
                 "Nobody who was served had to wait."
+            } @else {
+                "Nobody was served."
             }
         }
     }
