@@ -75,7 +75,7 @@ class Watched(Mended):
     def accept(self, customer: Any, completed: bool = False) -> None:
         part_if(self.rerouting, Difference.REROUTED_BACK)
         part_if(is_full(self), Difference.OVERFILLED)
-        customer.ticket = next(TURNS)
+        customer.ticket, customer.was_resumed = next(TURNS), False
         super().accept(customer, completed)
 
     def write_baulking_or_rejection_record(self, customer: Any, record_type: str) -> None:
@@ -139,13 +139,26 @@ class WatchedNode(Watched):
         super().change_customer_class_while_waiting()
 
     def give_individual_a_service_time(self, customer: Any) -> None:
-        if self.plan.lifo and self.priority_preempt:
-            passed = [c for c in self.waiting() if c.priority_class == customer.priority_class]
-            part_if(any(map(is_displaced, passed)), Difference.DISPLACED_OVERTAKEN)
+        if self.priority_preempt:
+            equals = [c for c in self.waiting() if c.priority_class == customer.priority_class]
+            first = min(filter(is_displaced, [customer, *equals]), key=rank, default=customer)
+            part_if(first is not customer, Difference.DISPLACED_OVERTAKEN)
         if self.slotted and is_displaced(customer):
             ahead = (rank(other) < rank(customer) for other in self.interrupted_individuals)
             part_if(any(ahead), Difference.SLOT_RESUMES_LATEST)
         super().give_individual_a_service_time(customer)
+
+    def give_service_time_after_preemption(self, customer: Any) -> None:
+        restarts = customer.service_time == "restart"
+        part_if(restarts and customer.was_resumed, Difference.RESTARTS_REMAINDER)
+        customer.was_resumed |= customer.service_time == "resume"
+        super().give_service_time_after_preemption(customer)
+
+    def slotted_service(self) -> None:
+        taken = self.number_in_service if self.schedule.capacitated else 0
+        has_places_left = self.schedule.slot_size - taken > queue(self)
+        part_if(self.blocked_queue and has_places_left, Difference.FULL_WHILE_IDLE)
+        super().slotted_service()
 
     def begin_interrupted_individuals_service(self, server: Any) -> None:
         first = self.interrupted_individuals[0]
