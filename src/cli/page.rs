@@ -1,9 +1,8 @@
 //! The file of `--report` and `:report`.
 
 use super::output::Output;
-use crate::compile::{Overrides, Program};
 use crate::diagnostic::{Diagnostic, Failure};
-use crate::experiment::{Control, Findings, Study};
+use crate::experiment::{Control, Findings};
 use crate::report::html::{self, Recipe};
 use std::path::{Path, PathBuf};
 
@@ -25,20 +24,4 @@ impl Page {
     ) -> Result<(), Failure> {
         Ok(self.0.finish_with(&html::render(findings, recipe, control)?)?)
     }
-}
-
-/// Reports on a run or a sweep of `program` that is already done.
-pub(crate) fn write_report(
-    findings: &Findings,
-    path: &Path,
-    program: &Program,
-    overrides: &Overrides,
-    control: &Control,
-) -> Result<(), Failure> {
-    let study = match findings {
-        Findings::Sweep(sweep) => sweep.study.clone(),
-        _ => Study { overrides: overrides.clone(), ..Study::default() },
-    };
-    let inputs: Vec<PathBuf> = program.files().into_keys().chain([program.path().into()]).collect();
-    Page::open(path, &inputs)?.write(findings, &Recipe::of_study(program, &study), control)
 }

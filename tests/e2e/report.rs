@@ -91,7 +91,8 @@ fn a_run_gives_the_answer_first_and_changes_no_result() {
             "table × 3",
             "reneged",
             "A close-up of 2 days",
-            "From replication 1 alone",
+            "From replication 1 alone. Each step",
+            "From all 4 replications. The bars",
             "is that of a typical replication",
             "qsim run cafe.qsim --set baristas=2 --seed 3",
             concat!("qsim ", env!("CARGO_PKG_VERSION"), " Seed 3"),
@@ -177,6 +178,16 @@ fn a_sweep_marks_the_best_and_keeps_going_past_a_failed_point() {
     assert_eq!(["band s1", "band s2", "band s3", "ring", "cross"].map(count), [1, 1, 0, 1, 2]);
     // The bound and its entry in the key.
     assert_eq!(count("line target"), 2);
+}
+
+#[test]
+fn a_sweep_with_no_results_still_shows_the_model_and_its_range() {
+    let model =
+        "param x = 1\nnetwork n { node a { initial = 1, service = t - x } }\nrun { until = 9 }";
+    let (ran, page) = report(tempdir().unwrap().path(), "sweep - --vary x=0.1..0.5:0.1", model);
+    assert_eq!(ran.code, 1);
+    let command = "qsim sweep - --vary x=0.1..0.5:0.1";
+    says(&page, &["5 of the 5 points could not be run", command, "service = t - x"]);
 }
 
 #[test]

@@ -166,8 +166,12 @@ impl<'m> Traffic<'m> {
         }
     }
 
-    pub fn finish(mut self) -> Vec<Flow> {
+    pub fn end_replication(&mut self) {
         self.close_instant();
+        self.now = 0.0;
+    }
+
+    pub fn flows(self) -> Vec<Flow> {
         self.flows.into_values().collect()
     }
 }

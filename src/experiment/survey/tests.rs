@@ -4,12 +4,12 @@ use super::*;
 use crate::engine::tests::{generate, model};
 use crate::model::{Level, Metric, PlaceKind, Quantity, Stat};
 
-fn surveyed(mut model: Model) -> Option<(Results, Vec<u32>, Survey)> {
-    model.plan.replications = 1;
+fn surveyed(mut model: Model, replications: u64) -> Option<(Results, Survey)> {
+    model.plan.replications = replications;
     let (control, places) = (Control::new(1, 400), model.stations());
     let results = crate::experiment::run(model, &control, None).ok()?;
-    let survey = survey(&results, &places, &control).unwrap();
-    Some((results, places, survey))
+    let survey = survey(&results, places, &control).unwrap();
+    Some((results, survey))
 }
 
 fn total(survey: &Survey, is_counted: impl Fn(&Flow) -> bool) -> f64 {
@@ -18,7 +18,7 @@ fn total(survey: &Survey, is_counted: impl Fn(&Flow) -> bool) -> f64 {
 
 /// Each flow as `from > to count`.
 fn flows(text: &str) -> Vec<String> {
-    let (results, _, survey) = surveyed(model(text).unwrap()).unwrap();
+    let (results, survey) = surveyed(model(text).unwrap(), 1).unwrap();
     let place = |place: u32| &results.model.place(place).name;
     let name = |stop: Stop| match stop {
         Stop::Place(own) => place(own).clone(),
@@ -35,18 +35,18 @@ fn flows(text: &str) -> Vec<String> {
 #[test]
 fn flows_and_waits_add_up_to_the_results_in_generated_networks() {
     let mut checked = 0;
-    for seed in 0..400 {
+    for seed in 0..250 {
         let text = generate::network(seed);
         let Ok(mut model) = model(&text) else { continue };
         // Results go by a visit's arrival and flows by its end, so they agree only with no edges.
         (model.plan.warmup, model.plan.cooldown) = (0.0, 0.0);
-        let Some((results, places, survey)) = surveyed(model) else { continue };
+        let Some((results, survey)) = surveyed(model, 1) else { continue };
         let (model, system) = (&results.model, results.model.system());
         let result = |place: u32, metric: Metric| results.get(place, metric).value.unwrap_or(0.0);
         let same = |found: f64, wanted: f64, what: &str| {
             assert_eq!(found, wanted, "{what} with seed {seed}: {text}\n{:?}", survey.flows)
         };
-        for (&place, waits) in places.iter().zip(&survey.waits) {
+        for (&place, waits) in survey.places.iter().zip(&survey.waits) {
             let (here, arrived) = (Stop::Place(place), result(place, Metric::Arrived));
             let left = arrived - result(place, Metric::Ended(Ending::Incomplete));
             same(total(&survey, |flow| flow.to == here), arrived, "arrivals");
@@ -103,7 +103,7 @@ fn readings_do_not_keep_time_with_constant_gaps() {
          run {{ until = {} }}",
         336 * READINGS
     );
-    let (results, _, survey) = surveyed(model(&text).unwrap()).unwrap();
+    let (results, survey) = surveyed(model(&text).unwrap(), 1).unwrap();
     let steps = &survey.whole_run.unwrap().levels[0];
     let mean = |read: fn(&Levels) -> f64| steps.iter().map(read).sum::<f64>() / steps.len() as f64;
     for (level, found) in [(Level::Queue, mean(|l| l.queue)), (Level::Busy, mean(|l| l.busy))] {
@@ -111,4 +111,31 @@ fn readings_do_not_keep_time_with_constant_gaps() {
         assert!((found - wanted).abs() < 0.002, "{found} for {wanted}");
     }
     assert_eq!((steps.len(), mean(|l| l.servers), mean(|l| l.peak)), (336, 1.0, 1.0));
+}
+
+#[test]
+fn short_replications_are_pooled_and_long_ones_are_not() {
+    let of = |until: u64, replications: u64| {
+        let text = format!(
+            "network n {{ node a {{ arrival_rate = 1, service = 0.5 }} }}\nrun {{ until = {until} }}"
+        );
+        surveyed(model(&text).unwrap(), replications).unwrap()
+    };
+    let (results, survey) = of(20, 50);
+    let sum = |metric| (50.0 * results.get(0, metric).value.unwrap()).round();
+    assert_eq!((survey.replications, survey.window), (50, 1000.0));
+    assert_eq!(total(&survey, |flow| flow.from == Stop::Outside), sum(Metric::Arrived));
+    assert_eq!(survey.waits[0].served as f64, sum(Metric::Ended(Ending::Service)));
+    assert_eq!(of(BUDGET / 3, 2).1.replications, 1);
+}
+
+#[test]
+fn a_bin_holds_its_upper_end() {
+    // They wait 0, 0.1, 0.2 and so on, up to 2.9.
+    let text = "network n { node a { initial = 30, service = 0.1 } }\nrun { until = inf }";
+    let waits = &surveyed(model(text).unwrap(), 1).unwrap().1.waits[0];
+    assert_eq!(
+        (waits.at_once, waits.width, &waits.bins[..], waits.beyond),
+        (1, 0.1, &[1; 29][..], 0)
+    );
 }

@@ -3,7 +3,11 @@
 use crate::experiment::Results;
 use crate::model::{Metric, Quantity, Stat};
 
-const MOST_BINS: f64 = 30.0;
+const MOST_BINS: usize = 30;
+/// While counting there are this many, since some replications wait far longer than a typical one.
+const SPARE_BINS: usize = 20 * MOST_BINS;
+/// The share of waits that the bins must hold. The rest would be a long, thin tail.
+const COVER: f64 = 0.99;
 
 pub(crate) struct Waits {
     pub served: u64,
@@ -24,15 +28,14 @@ pub(crate) fn round_step(least: f64) -> f64 {
 }
 
 impl Waits {
-    /// The results say beforehand how long waits get, so the bins never have to be redrawn.
+    /// The results say beforehand about how long waits get, which settles the narrowest bins.
     pub(super) fn new(results: &Results, place: u32) -> Self {
         let top = [Stat::Quantile(99.0), Stat::Max]
             .into_iter()
             .filter_map(|stat| results.get(place, Metric::Time(Quantity::Waiting, stat)).value)
             .find(|top| (1e-300..1e300).contains(top))
             .unwrap_or(1.0);
-        let width = round_step(1.2 * top / MOST_BINS);
-        let bins = vec![0; (1.2 * top / width).ceil() as usize];
+        let (width, bins) = (round_step(top / MOST_BINS as f64), vec![0; SPARE_BINS]);
         Self { served: 0, at_once: 0, width, bins, beyond: 0, longest: 0.0 }
     }
 
@@ -47,5 +50,19 @@ impl Waits {
         *count += 1;
         self.served += 1;
         self.longest = self.longest.max(wait);
+    }
+
+    /// Cuts the tail off, and joins bins until they are few.
+    pub(super) fn close(&mut self) {
+        let (wanted, mut held) = (COVER * (self.served - self.at_once) as f64, 0);
+        let is_short = |&&count: &&u64| {
+            held += count;
+            ((held - count) as f64) < wanted
+        };
+        let needed = self.bins.iter().take_while(is_short).count();
+        let joined = round_step(needed.div_ceil(MOST_BINS).max(1) as f64) as usize;
+        let mut bins: Vec<u64> = self.bins.chunks(joined).map(|own| own.iter().sum()).collect();
+        self.beyond += bins.drain(needed.div_ceil(joined)..).sum::<u64>();
+        (self.bins, self.width) = (bins, self.width * joined as f64);
     }
 }

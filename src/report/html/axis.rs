@@ -51,23 +51,25 @@ impl Axis {
         Self { title, low, high, ticks: ticks.map(|tick| (tick, label(tick))).collect() }
     }
 
-    /// From a round number below the values to one above. It starts at 0 unless that would flatten them.
+    /// From a round number below the values to about one above. It starts at 0 unless that would flatten them.
     pub fn around(title: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let (mut low, mut high) = extent(values).unwrap_or((0.0, 1.0));
         let is_flat = high - low <= 1e-9 * high.abs().max(low.abs()) + 1e-300;
-        if is_flat || low < 0.6 * high {
+        if is_flat || low < 0.5 * high {
             (low, high) = (low.min(0.0), high.max(0.0));
         }
         if high - low <= 1e-300 {
             high = 1.0;
         }
         let step = round_step((high - low) / 5.0);
-        let ends = ((low / step + 1e-6).floor() * step, (high / step - 1e-6).ceil() * step);
+        // A value just past a tick is given a little room, and not a whole step.
+        let top = ((high / step - 0.3).ceil() * step).max(high);
+        let ends = ((low / step + 1e-6).floor() * step, top);
         Self::stepped(title.to_owned(), ends, step, label)
     }
 
     /// For estimates and the limits that they are held to. An interval that spills below 0, where
-    /// no value or limit is, is cut there, as is one that spills only just over 1.
+    /// no value or limit is, is cut there.
     pub fn for_estimates(
         title: &str,
         estimates: impl Iterator<Item = Estimate> + Clone,
@@ -77,8 +79,6 @@ impl Axis {
         let (least, most) = extent(values.chain(limits.to_vec())).unwrap_or_default();
         let (low, high) = extent(estimates.flat_map(|own| ends(&own))).unwrap_or((least, most));
         let low = if least >= 0.0 && !limits.contains(&0.0) { low.max(0.0) } else { low };
-        let high =
-            if most <= 1.0 && high - 1.0 < 0.03 * (high - low) { high.min(1.0) } else { high };
         Self::around(title, [least, most, low, high])
     }
 

@@ -161,7 +161,7 @@ pub(super) fn contents<'a>(
     let mut diagrams = Vec::new();
     for ((side, results), label) in sides.into_iter().zip(&found.labels) {
         let strain = Strain::of(results);
-        let survey = watch(results, &strain.top(network::MOST_PLACES), control)?;
+        let survey = watch(results, &strain, control)?;
         diagrams.push(html! {
             h3 { "The " (side) ": " (label) }
             p { (strain.in_words()) }
@@ -169,12 +169,13 @@ pub(super) fn contents<'a>(
         });
     }
     let diagrams = html! { @for diagram in diagrams { (diagram) } };
+    let texts = sides.map(|(side, results)| (side, &results.model.sources));
     let sections = vec![
         Some(answer(found, &rows)),
         differences(found, &rows),
         Some(Section { id: "network", title: "The networks", body: diagrams }),
         profile::section(&sides, &Strain::of(&found.other)),
-        Some(recipe.section(&sides.map(|(side, results)| (side, &*results.model)), None)),
+        Some(recipe.section(&texts, Some(&found.base.model))),
     ];
     let (heading, model) = (comparison::heading(found), Some(&*found.other.model));
     Ok(Contents { kind: "Comparison", heading, model, sections })

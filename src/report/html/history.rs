@@ -1,10 +1,10 @@
-//! The pictures of replication 1: how waits are spread, and queues and staffing over time.
+//! The pictures of watched replications: how waits are spread, and queues and staffing over time.
 
 use super::axis::Axis;
 use super::blocks::{Section, figure, left_out, percent, with_unit};
 use super::chart::Chart;
-use super::network::MOST_PLACES;
 use super::strain::Strain;
+use super::watched;
 use crate::experiment::{Levels, READINGS, Results, Survey, Timeline, Waits};
 use crate::model::{Dimension, Model, PlaceKind, Staffing, rounded, short};
 use crate::report::figures;
@@ -44,18 +44,18 @@ fn histogram(name: &str, waits: &Waits, model: &Model) -> Markup {
 
 pub(super) fn waits(results: &Results, strain: &Strain, survey: &Survey) -> Option<Section> {
     let model = &results.model;
-    let names = strain.top(MOST_PLACES).into_iter().map(|place| model.place(place).name.as_str());
+    let names = survey.places.iter().map(|&place| model.place(place).name.as_str());
     let (slow, prompt): (Vec<_>, Vec<_>) = (names.zip(&survey.waits))
         .filter(|(_, waits)| waits.served > 0)
         .partition(|(_, waits)| waits.longest > 0.0);
     let prompt: Vec<&str> = prompt.into_iter().map(|entry| entry.0).collect();
     let body = html! {
         p.note {
-            "From replication 1 alone. The bars are those who waited and were then served."
+            "From " (watched(survey, results)) ". The bars are those who waited and were then served."
             @if !prompt.is_empty() { " None of the served waited at " (prompt.join(", ")) "." }
         }
         div.figures { @for (name, waits) in &slow { (histogram(name, waits, model)) } }
-        (left_out(MOST_PLACES, strain.places(), "nodes and pools, the hardest worked"))
+        (left_out(survey.places.len(), strain.places(), "nodes and pools, the hardest worked"))
     };
     (!slow.is_empty()).then_some(Section { id: "waits", title: "Waits", body })
 }
@@ -104,7 +104,7 @@ fn panels(place: u32, levels: &[Levels], timeline: &Timeline, model: &Model) -> 
 }
 
 pub(super) fn levels(results: &Results, strain: &Strain, survey: &Survey) -> Option<Section> {
-    let (model, places) = (&results.model, strain.top(MOST_PLACES));
+    let (model, places) = (&results.model, &survey.places);
     let whole_run = survey.whole_run.as_ref()?;
     let figures = |timeline: &Timeline| {
         html! {
@@ -126,7 +126,7 @@ pub(super) fn levels(results: &Results, strain: &Strain, survey: &Survey) -> Opt
             h3 { "The whole run" }
         }
         (figures(whole_run))
-        (left_out(MOST_PLACES, strain.places(), "nodes and pools, the hardest worked"))
+        (left_out(survey.places.len(), strain.places(), "nodes and pools, the hardest worked"))
     };
     Some(Section { id: "time", title: "Queues and staffing", body })
 }

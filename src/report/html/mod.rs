@@ -32,6 +32,7 @@ use crate::experiment::{Control, Findings, Results, Survey, survey};
 use crate::model::Model;
 use blocks::Section;
 use maud::{DOCTYPE, PreEscaped, html};
+use strain::Strain;
 
 pub(crate) use recipe::Recipe;
 
@@ -46,9 +47,19 @@ struct Contents<'a> {
     sections: Vec<Option<Section>>,
 }
 
-/// Runs replication 1 again, for the pictures that need it.
-fn watch(results: &Results, places: &[u32], control: &Control) -> Result<Survey, Failure> {
-    survey(results, places, control).map_err(|fault| Failure::new(fault, &results.model.sources))
+/// Runs replications again, for the pictures that need it.
+fn watch(results: &Results, strain: &Strain, control: &Control) -> Result<Survey, Failure> {
+    let survey = survey(results, strain.top(network::MOST_PLACES), control);
+    survey.map_err(|fault| Failure::new(fault, &results.model.sources))
+}
+
+/// Which replications the flows and the waits come from.
+fn watched(survey: &Survey, results: &Results) -> String {
+    match survey.replications {
+        1 => "replication 1 alone".to_owned(),
+        all if all == results.replications => format!("all {all} replications"),
+        some => format!("the first {some} replications"),
+    }
 }
 
 /// The first paragraph of the comment that a model opens with, which as a rule says what it is for.

@@ -4,6 +4,7 @@ use super::blocks::left_out;
 use super::layout::{Layout, Link, Pair, lay_out};
 use super::scene::{Arrow, Item, Scene};
 use super::strain::Strain;
+use super::watched;
 use crate::experiment::{Results, Survey};
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthChar;
@@ -179,7 +180,7 @@ pub(super) fn diagram(results: &Results, strain: &Strain, survey: &Survey) -> Ma
         }
         (left_out(MOST_PLACES, strain.places(), "nodes and pools, the hardest worked"))
         p.note {
-            "Arrows give " (scene.rates.unit) ", from replication 1 alone. Boxes give means over all \
+            "Arrows give " (scene.rates.unit) ", from " (watched(survey, results)) ". Boxes give means over all \
              replications. The bottleneck is where servers spend the most of their time working, \
              which leaves out time spent blocked."
             @if scene.arrows.iter().any(|arrow| arrow.kind.ends_with("loss")) {

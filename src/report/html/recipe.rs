@@ -5,9 +5,9 @@
 
 use super::blocks::{Section, clipped, left_out};
 use crate::compile::{Overrides, Program};
-use crate::diagnostic::Source;
-use crate::experiment::{Results, Study};
-use crate::model::{Model, Scratch};
+use crate::diagnostic::{Source, Sources};
+use crate::experiment::{Axis, Study};
+use crate::model::{Model, Scratch, short};
 use maud::html;
 use sha2::{Digest, Sha256};
 
@@ -20,20 +20,21 @@ pub(crate) struct Recipe {
     data: Vec<(String, String)>,
 }
 
-fn texts(model: &Model) -> impl Iterator<Item = &Source> {
-    (0..).map_while(|file| model.sources.get(file)).filter(|source| !source.is_argument)
+fn texts(sources: &Sources) -> impl Iterator<Item = &Source> {
+    (0..).map_while(|file| sources.get(file)).filter(|source| !source.is_argument)
 }
 
-/// Whole numbers in a row are written as their range.
-fn values(values: &[String]) -> String {
-    let numbers: Option<Vec<i32>> = values.iter().map(|value| value.parse().ok()).collect();
-    let is_next = |pair: &[i32]| pair[0].checked_add(1) == Some(pair[1]);
-    match numbers.as_deref() {
-        Some(all @ [first, _, .., last]) if all.windows(2).all(is_next) => {
-            format!("{first}..{last}")
-        }
-        _ => values.join(","),
-    }
+/// As a range, if one gives the very same values.
+fn vary(axis: &Axis) -> String {
+    let range = || {
+        let [first, second, .., last] = &axis.values[..] else { return None };
+        let number = |text: &str| text.split(' ').next()?.parse::<f64>().ok();
+        let step = short((number(second)? - number(first)?).abs());
+        let step = if step == "1" { String::new() } else { format!(":{step}") };
+        let text = format!("{}={first}..{last}{step}", axis.name);
+        (text.parse().as_ref() == Ok(axis)).then_some(text)
+    };
+    range().unwrap_or_else(|| format!("{}={}", axis.name, axis.values.join(",")))
 }
 
 impl Recipe {
@@ -47,8 +48,7 @@ impl Recipe {
         for program in programs {
             for (path, bytes) in program.files() {
                 let name = path.display().to_string();
-                let mut sources = (0..).map_while(|file| program.sources.get(file));
-                if sources.all(|source| source.name != name) {
+                if texts(&program.sources).all(|source| source.name != name) {
                     let sum = Sha256::digest(&bytes);
                     let file = (name, sum.iter().map(|byte| format!("{byte:02x}")).collect());
                     data.extend((!data.contains(&file)).then_some(file));
@@ -63,8 +63,7 @@ impl Recipe {
         let command = if study.axes.is_empty() { "run" } else { "sweep" };
         let file = program.path().display().to_string();
         let mut recipe = Self::new(vec![command.to_owned(), file], &[program], &study.overrides);
-        let vary = study.axes.iter().map(|axis| format!("{}={}", axis.name, values(&axis.values)));
-        let flags = (vary.map(|axis| ("--vary", axis)))
+        let flags = (study.axes.iter().map(|axis| ("--vary", vary(axis))))
             .chain(study.show.iter().map(|name| ("--show", name.clone())))
             .chain(study.minimise.iter().map(|name| ("--minimise", name.clone())));
         recipe.words.extend(flags.flat_map(|(flag, text)| [flag.to_owned(), text]));
@@ -85,12 +84,11 @@ impl Recipe {
         quoted.fold("qsim".to_owned(), |command, word| command + " " + &word)
     }
 
-    /// Each model comes with the name of its side, if there are two. The parameters are listed if
-    /// there is only one set of them, that of `run`.
-    pub(super) fn section(&self, models: &[(&str, &Model)], run: Option<&Results>) -> Section {
+    /// Each side's texts come with its name, if there are two. `model` is the first that was run.
+    pub(super) fn section(&self, sides: &[(&str, &Sources)], model: Option<&Model>) -> Section {
         let mut files: Vec<(&str, &Source)> = Vec::new();
-        for &(side, model) in models {
-            for source in texts(model) {
+        for &(side, sources) in sides {
+            for source in texts(sources) {
                 let is_same = |own: &Source| own.name == source.name && own.text == source.text;
                 match files.iter_mut().find(|file| is_same(file.1)) {
                     Some(shared) => shared.0 = "",
@@ -98,13 +96,14 @@ impl Recipe {
                 }
             }
         }
-        let params = run.map(|run| &run.model).filter(|model| !model.params.is_empty());
+        // Only a plain run has one set of parameters.
+        let params = model.filter(|model| self.words[0] == "run" && !model.params.is_empty());
         let body = html! {
             p.note { "With these files and this version of qsim, this command gives the same numbers." }
             pre { (self.command()) }
             dl {
                 dt { "Version" } dd { "qsim " (env!("CARGO_PKG_VERSION")) }
-                @if let Some((_, model)) = models.first() { dt { "Seed" } dd { (model.plan.seed) } }
+                @if let Some(model) = model { dt { "Seed" } dd { (model.plan.seed) } }
                 @if let Some(model) = params {
                     dt { "Parameters" }
                     dd {

@@ -30,8 +30,7 @@ pub(super) fn contents<'a>(
     control: &Control,
 ) -> Result<Contents<'a>, Failure> {
     let strain = Strain::of(results);
-    let places = strain.top(network::MOST_PLACES);
-    let survey = watch(results, &places, control)?;
+    let survey = watch(results, &strain, control)?;
     let diagram = network::diagram(results, &strain, &survey);
     let sections = vec![
         Some(answer::section(results, &strain)),
@@ -41,7 +40,7 @@ pub(super) fn contents<'a>(
         history::levels(results, &strain, &survey),
         tracks::section(results),
         Some(tables(results, &strain)),
-        Some(recipe.section(&[("", &results.model)], Some(results))),
+        Some(recipe.section(&[("", &results.model.sources)], Some(&results.model))),
     ];
     let (heading, model) = (run::heading(results), Some(&*results.model));
     Ok(Contents { kind: "Simulation report", heading, model, sections })

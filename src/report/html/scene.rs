@@ -1,7 +1,7 @@
 //! Results and flows in; out, the boxes and arrows of the diagram, with their words but no places.
 
 use super::blocks::{clipped, percent};
-use super::network::MOST_PLACES;
+
 use super::rates::Rates;
 use super::strain::{Strain, hot_member, work};
 use crate::experiment::{Flow, OTHERS, Results, Stop, Survey};
@@ -197,8 +197,7 @@ impl Builder<'_> {
 impl Scene {
     /// It has no more than `most` arrows between boxes, and half as many lines from pools.
     pub fn of(results: &Results, strain: &Strain, survey: &Survey, most: usize) -> Self {
-        let (model, places, mut flows) =
-            (&*results.model, strain.top(MOST_PLACES), survey.flows.clone());
+        let (model, places, mut flows) = (&*results.model, &survey.places, survey.flows.clone());
         // The layout lets earlier arrows run forwards, and turns later ones back. Round a closed
         // loop the flows are all but equal, and the order of the text decides.
         flows.sort_by_key(|flow| Reverse(flow.count * (20 + u64::from(flow.from < flow.to))));
@@ -206,11 +205,11 @@ impl Scene {
         let scene = Self {
             items: places.iter().map(|&place| station(place, results, strain)).collect(),
             arrows: Vec::new(),
-            rates: Rates::new(thickest, survey.window, model),
+            rates: Rates::new(thickest, survey, model),
             arrows_left_out: 0,
         };
         let known = places.iter().map(|&place| Stop::Place(place)).zip(0..).collect();
-        let mut builder = Builder { model, places: &places, flows: &flows, known, scene };
+        let mut builder = Builder { model, places, flows: &flows, known, scene };
         let mut between = 0;
         for flow in &flows {
             let is_inner = !is_open(flow.from) && !is_open(flow.to);

@@ -78,7 +78,7 @@ pub(super) fn contents<'a>(
         && let Ok(results) = &found.points[best].results
     {
         let strain = Strain::of(results);
-        let survey = watch(results, &strain.top(network::MOST_PLACES), control)?;
+        let survey = watch(results, &strain, control)?;
         let body = html! {
             p { "With " (found.label(best)) ". " (strain.in_words()) }
             (network::diagram(results, &strain, &survey))
@@ -86,7 +86,11 @@ pub(super) fn contents<'a>(
         sections.push(Some(Section { id: "network", title: "The best point", body }));
     }
     let model = sound(found).first().map(|results| &*results.model);
-    sections.push(Some(recipe.section(model.map(|model| ("", model)).as_slice(), None)));
+    let texts = found.points.first().map(|point| match &point.results {
+        Ok(results) => ("", &results.model.sources),
+        Err(failure) => ("", &failure.sources),
+    });
+    sections.push(Some(recipe.section(texts.as_slice(), model)));
     let heading = sweep::heading(found).unwrap_or("No results".to_owned());
     Ok(Contents { kind: "Sweep", heading, model, sections })
 }
