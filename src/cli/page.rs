@@ -15,7 +15,7 @@ impl Page {
         Output::create(path, others.iter().map(PathBuf::as_path)).map(Self)
     }
 
-    /// It runs replication 1 again, under `control`.
+    /// It runs some replications again, under `control`.
     pub fn write(
         self,
         findings: &Findings,

@@ -150,7 +150,7 @@ fn plot(sweep: &Sweep, subject: &Subject, foot: &Foot, lines: &[Line], model: &M
     {
         for end in 0..2 {
             let bound = trace(line, &|results| Estimate {
-                value: Some(target.limits(results)[end]).filter(|limit| limit.is_finite()),
+                value: Some(target.limits(results)[end]).filter(|limit| !limit.is_nan()),
                 ..Estimate::ABSENT
             });
             bounds.extend((!bounds.contains(&bound)).then_some(bound));
@@ -193,9 +193,10 @@ fn plot(sweep: &Sweep, subject: &Subject, foot: &Foot, lines: &[Line], model: &M
         }
     }
     for bound in &bounds {
-        match extent(bound.iter().filter_map(|point| point.1.value)) {
+        let mut values = bound.iter().filter_map(|point| point.1.value);
+        match extent(values.clone()) {
             None => continue,
-            Some((low, high)) if low == high => chart.rule(low),
+            Some((low, _)) if values.all(|value| value == low) => chart.rule(low),
             Some(_) => chart.curve("target", bound),
         }
         chart.name("line target", "expect");

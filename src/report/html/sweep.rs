@@ -47,7 +47,10 @@ fn answer(found: &Sweep) -> Section {
                 }
                 "."
             } @else if conclusion.is_empty() {
-                b { "No point meets every expectation." }
+                b { "No point passes every expectation." }
+                @if sound.iter().any(|results| results.verdict() == Verdict::Undecided) {
+                    " Some are undecided, and more replications may settle them."
+                }
             }
         }
         @if let Some(best) = best { (answer::verdicts(best)) }
