@@ -4,16 +4,21 @@
 //! Going back is going forwards again from the start. Its memory is bounded: past [`MOST_RECORDS`]
 //! it keeps no history, and whatever needs the history is refused.
 
+use super::wording::Wording;
 use crate::cli::interrupt;
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::engine::{Engine, Happening, Options};
 use crate::model::{Model, short};
+use indicatif::ProgressBar;
 use std::sync::Arc;
+use std::time::Instant;
 
 /// Of a model with no attributes. They take some 350 MiB, with the rows of their customers.
 const MOST_RECORDS: usize = 1_000_000;
 /// How many may gather before they are thrown away, where none are wanted.
 const FEW_RECORDS: usize = 1000;
+/// Fewer than in a run, since each who is observed takes more room, and a replay doubles that.
+const MOST_INSIDE: u64 = 5_000_000;
 
 self_cell::self_cell! {
     struct Running {
@@ -66,7 +71,11 @@ impl Live {
     pub fn new(model: Arc<Model>) -> Self {
         let room = MOST_RECORDS * crate::model::Column::COUNT / model.row_width();
         let running = Running::new(model, |model| {
-            let mut engine = Engine::new(model, 1, Options { observe: true, ..Options::default() });
+            let mut engine = Engine::new(
+                model,
+                1,
+                Options { observe: true, max_population: MOST_INSIDE, ..Options::default() },
+            );
             // Setting up is no step.
             engine.take_happenings();
             engine
@@ -110,7 +119,10 @@ impl Live {
         self.model().plan.until.is_infinite() && self.model().plan.customers.is_none()
     }
 
-    pub fn fault(&self, fault: Diagnostic) -> Failure {
+    pub fn fault(&self, mut fault: Diagnostic) -> Failure {
+        fault.help = fault.help.map(|help| {
+            help.replace("`--max-population` raises the limit", "`qsim run` can hold more")
+        });
         Failure::new(fault, &self.model().sources)
     }
 
@@ -138,7 +150,15 @@ impl Live {
         time: f64,
         mut is_enough: impl FnMut(&Live) -> Result<bool, Failure>,
     ) -> Result<Halt, Failure> {
+        let (start, mut spinner) = (Instant::now(), None);
         loop {
+            // It shows only on a terminal, and is cleared when it is dropped.
+            if self.engine().events() % (1 << 16) == 1 << 15 && start.elapsed().as_millis() > 400 {
+                let now = Wording::of(self).moment(self.now());
+                spinner
+                    .get_or_insert_with(ProgressBar::new_spinner)
+                    .set_message(format!("at {now}"));
+            }
             if interrupt::is_asked() {
                 return Ok(Halt::Interrupted);
             } else if !self.tick(time)? {

@@ -79,7 +79,10 @@ impl<'m> Wording<'m> {
     pub fn stamped(self, time: f64, text: &str, style: Style) -> String {
         let margin = self.stamp(time, Style::default()).len();
         let text = if margin + text.len() > WIDTH { &text.replace("; ", ";\n") } else { text };
-        self.stamp(time, style) + wrap(&format!("{:margin$}{text}", ""), margin + 2).trim_start()
+        // A server stays on the line of its number.
+        let text =
+            wrap(&format!("{:margin$}{text}", "").replace("server ", "server\u{a0}"), margin + 2);
+        self.stamp(time, style) + &text.trim_start().replace('\u{a0}', " ")
     }
 
     pub fn place(self, place: u32) -> &'m str {
