@@ -295,7 +295,8 @@ fn runs_with_little_or_nothing_in_them_still_make_a_page() {
 
 /// Lays the page out at each width, and writes down what it measures.
 const MEASURE: &str = r#"<script>
-onload = () => document.body.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(({ contentDocument: page }) => {
+const pages = () => [...document.querySelectorAll("iframe")].map(frame => frame.contentDocument);
+onload = () => document.body.textContent = JSON.stringify(pages().map(page => {
   const all = (selector, within = page) => [...within.querySelectorAll(selector)]
     .filter(element => element.getBoundingClientRect().width > 0);
   const spills = (inner, outer) => {

@@ -51,7 +51,8 @@ impl Axis {
         Self { title, low, high, ticks: ticks.map(|tick| (tick, label(tick))).collect() }
     }
 
-    /// From a round number below the values to about one above. It starts at 0 unless that would flatten them.
+    /// From a round number below the values to about one above. It starts at 0 unless that
+    /// would flatten them.
     pub fn around(title: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let (mut low, mut high) = extent(values).unwrap_or((0.0, 1.0));
         let is_flat = high - low <= 1e-9 * high.abs().max(low.abs()) + 1e-300;
@@ -109,7 +110,7 @@ impl Axis {
         Self { title: title.to_owned(), low: -0.5, high: names.len() as f64 - 0.5, ticks }
     }
 
-    /// The model's clock: as times of day where that is what it follows, or else in a unit that suits.
+    /// The model's clock: as times of day if it follows those, or else in a unit that suits.
     pub fn of_time(from: f64, to: f64, model: &Model) -> Self {
         let Some(own) = model.time_unit else { return Self::between("time", from, to, 0.0) };
         let span = (to - from) * own.milliseconds;

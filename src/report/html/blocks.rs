@@ -163,7 +163,8 @@ pub(super) fn notices<'a>(all: impl IntoIterator<Item = Notice<'a>>) -> Markup {
         @for (_, diagnostic, sources) in distinct.iter().take(MOST_NOTICES) {
             div.notice.error[diagnostic.is_error()] {
                 p {
-                    b { (if diagnostic.is_error() { "Error" } else { "Warning" }) (about(diagnostic)) ": " }
+                    @let kind = if diagnostic.is_error() { "Error" } else { "Warning" };
+                    b { (kind) (about(diagnostic)) ": " }
                     (prose(&diagnostic.message))
                 }
                 p.note {

@@ -163,8 +163,9 @@ impl Chart {
                         span {
                             @if class != "cross" {
                                 @let is_line = class.contains("line");
+                                @let sample = if is_line { "M0 5h20" } else { "M6 0h14v10H6z" };
                                 svg width="20" height="10" aria-hidden="true" {
-                                    path class=(class) d=(if is_line { "M0 5h20" } else { "M6 0h14v10H6z" }) {}
+                                    path class=(class) d=(sample) {}
                                 }
                             }
                             (name)

@@ -142,7 +142,8 @@ fn differences(found: &Comparison, all: &[&Row<Difference>]) -> Option<Section> 
                     td { (figures::value(&value.base)) }
                     td { (figures::value(&value.other)) }
                     td.change { (signed(value)) }
-                    td { (relative(value).first().map_or(figures::ABSENT.into(), |&own| share(own))) }
+                    @let part = relative(value).first().map(|&own| share(own));
+                    td { (part.as_deref().unwrap_or(figures::ABSENT)) }
                     td { (bar(value, &axis)) }
                 }
             } }

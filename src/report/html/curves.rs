@@ -219,7 +219,9 @@ pub(super) fn plots(sweep: &Sweep) -> Markup {
     html! {
         div.figures {
             @for subject in subjects.iter().take(MOST_SUBJECTS) {
-                @for lines in lines.chunks(each) { (plot(sweep, subject, &foot, lines, &first.model)) }
+                @for lines in lines.chunks(each) {
+                    (plot(sweep, subject, &foot, lines, &first.model))
+                }
             }
         }
         (left_out(MOST_SUBJECTS, subjects.len(), "results; choose others with `--show`"))

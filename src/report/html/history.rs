@@ -51,7 +51,8 @@ pub(super) fn waits(results: &Results, strain: &Strain, survey: &Survey) -> Opti
     let prompt: Vec<&str> = prompt.into_iter().map(|entry| entry.0).collect();
     let body = html! {
         p.note {
-            "From " (watched(survey, results)) ". The bars are those who waited and were then served."
+            "From " (watched(survey, results))
+            ". The bars are those who waited and were then served."
             @if !prompt.is_empty() { " None of the served waited at " (prompt.join(", ")) "." }
         }
         div.figures { @for (name, waits) in &slow { (histogram(name, waits, model)) } }

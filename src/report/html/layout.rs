@@ -1,4 +1,4 @@
-//! The sizes of boxes and the links between them in; a place for each, and a path for each link, out.
+//! Boxes' sizes and links in; a place for each box, and a path for each link, out.
 //!
 //! Boxes stand in layers, and a link bends only between layers, so it crosses no box. The layers
 //! are chosen here, since layout-rs takes exponential time to find cycles. It is given a graph

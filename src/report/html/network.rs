@@ -62,18 +62,19 @@ impl Item {
         let corner = format!("translate({} {})", tenths(x - width / 2.0), tenths(y - height / 2.0));
         let top = if self.is_node() { 21.0 } else { 18.0 } + self.flag.map_or(0.0, |_| FLAG);
         html! {
-            g class={ (self.kind) @if let Some(flag) = self.flag { " " (flag) } } transform=(corner) {
+            g class={ (self.kind) " " (self.flag.unwrap_or_default()) } transform=(corner) {
                 @if self.kind.ends_with("array") {
                     rect.box x="4" y="-4" width=(width) height=(height) rx="6" {}
                 }
                 rect.box width=(width) height=(height) rx=(if self.is_node() { 6 } else { 14 }) {}
                 @if let Some(flag) = self.flag {
-                    path.flag d={ "M0 " (FLAG) "V6q0-6 6-6H" (width - 6.0) "q6 0 6 6V" (FLAG) "z" } {}
+                    path.flag d=(format!("M0 {FLAG}V6q0-6 6-6H{}q6 0 6 6V{FLAG}z", width - 6.0)) {}
                     text.flag x=(width / 2.0) y="13.5" { (flag.to_uppercase()) }
                 }
                 text.name x=(width / 2.0) y=(top) { (self.name) }
                 @for (line, row) in self.lines.iter().zip(1..) {
-                    text x=(width / 2.0) y=(top + LINE * f64::from(row) - f64::from(!self.is_node()) * 2.0) { (line) }
+                    @let leading = if self.is_node() { LINE } else { LINE - 2.0 };
+                    text x=(width / 2.0) y=(top + leading * f64::from(row)) { (line) }
                 }
                 @if let Some([busy, work]) = self.meter {
                     @for (class, share) in [("track", 1.0), ("held", busy), ("meter", work)] {
@@ -142,10 +143,11 @@ fn draw(scene: &Scene, is_across: bool, gap: f64) -> (Markup, f64) {
             style={ "max-width:" (width) "px;min-width:" ((0.6 * width).round()) "px" } {
             @for (arrow, route) in scene.arrows.iter().zip(&routes) { (arrow.draw(&route.0, turn)) }
             @for (arrow, route) in scene.arrows.iter().zip(&routes) {
-                @if let Some((label, [width, height])) = arrow.label.as_ref().zip(arrow.label_size()) {
+                @if let (Some(label), Some([width, height])) = (&arrow.label, arrow.label_size()) {
                     @let [x, y] = turn(route.1).map(f64::round);
                     g.label.again[arrow.ends[0] == arrow.ends[1]] {
-                        rect x=(x - width / 2.0) y=(y - height / 2.0) width=(width) height=(height) rx="4" {}
+                        rect x=(x - width / 2.0) y=(y - height / 2.0)
+                            width=(width) height=(height) rx="4" {}
                         text x=(x) y=(y + 4.0) { (label) }
                     }
                 }
@@ -180,9 +182,9 @@ pub(super) fn diagram(results: &Results, strain: &Strain, survey: &Survey) -> Ma
         }
         (left_out(MOST_PLACES, strain.places(), "nodes and pools, the hardest worked"))
         p.note {
-            "Arrows give " (scene.rates.unit) ", from " (watched(survey, results)) ". Boxes give means over all \
-             replications. The bottleneck is where servers spend the most of their time working, \
-             which leaves out time spent blocked."
+            "Arrows give " (scene.rates.unit) ", from " (watched(survey, results))
+            ". Boxes give means over all replications. The bottleneck is where servers spend the \
+             most of their time working, which leaves out time spent blocked."
             @if scene.arrows.iter().any(|arrow| arrow.kind.ends_with("loss")) {
                 " Dashed arrows are customers who were not served, or were lost."
             }
@@ -192,7 +194,9 @@ pub(super) fn diagram(results: &Results, strain: &Strain, survey: &Survey) -> Ma
             @if scene.items.iter().any(|item| item.kind == "gate") {
                 " Between a fork and its join, arrows count copies."
             }
-            @if scene.arrows_left_out > 0 { " Left out: the " (scene.arrows_left_out) " thinnest lines." }
+            @if scene.arrows_left_out > 0 {
+                " Left out: " (scene.arrows_left_out) " of the thinnest lines."
+            }
         }
     }
 }

@@ -99,7 +99,7 @@ impl Recipe {
         // Only a plain run has one set of parameters.
         let params = model.filter(|model| self.words[0] == "run" && !model.params.is_empty());
         let body = html! {
-            p.note { "With these files and this version of qsim, this command gives the same numbers." }
+            p.note { "With these files and this version, this command gives the same numbers." }
             pre { (self.command()) }
             dl {
                 dt { "Version" } dd { "qsim " (env!("CARGO_PKG_VERSION")) }

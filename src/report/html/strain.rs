@@ -97,8 +97,8 @@ impl<'a> Strain<'a> {
                 @let place = hot_member(results, place);
                 @if title == "bottleneck" { "The bottleneck is " } @else { "The busiest place is " }
                 (name(place)) ", whose servers are busy " (busy(place)) " of the time"
-                @if let Some(work) = work(results, place)
-                    .filter(|&work| Some(work + 0.005) < results.get(place, Metric::Utilisation).value) {
+                @let utilisation = results.get(place, Metric::Utilisation).value;
+                @if let Some(work) = work(results, place).filter(|own| Some(own + 0.005) < utilisation) {
                     " (" (percent(work)) " at work, and otherwise blocked)"
                 }
                 @if let Some((rival, _)) = self.staffed().nth(1)
@@ -108,7 +108,8 @@ impl<'a> Strain<'a> {
                 ". "
             }
             @if let Some(place) = slowest {
-                @let wait = unbroken(quantity(&results.get(place, MEAN_WAIT), MEAN_WAIT.dimension(), model));
+                @let wait = results.get(place, MEAN_WAIT);
+                @let wait = unbroken(quantity(&wait, MEAN_WAIT.dimension(), model));
                 @if self.places() == 1 {
                     "The mean wait is " (wait) "."
                 } @else {

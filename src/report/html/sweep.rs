@@ -39,7 +39,9 @@ fn answer(found: &Sweep) -> Section {
         p.lead {
             b { (first) } (rest) " "
             @if sound.iter().all(|results| results.judgements.is_empty()) {
-                @if conclusion.is_empty() { "The model has no " code { "expect" } ", so no point passes or fails." }
+                @if conclusion.is_empty() {
+                    "The model has no " code { "expect" } ", so no point passes or fails."
+                }
             } @else if !passing.is_empty() {
                 "Every expectation is met at " (passing.len()) " of the " (points) " points"
                 @if passing.len() <= MOST_NAMED && passing.len() < points {
@@ -55,9 +57,12 @@ fn answer(found: &Sweep) -> Section {
         }
         @if let Some(best) = best { (answer::verdicts(best)) }
         (notices(remarks(found, |point| found.best == Some(point))))
-        @if sound.len() < points || warned > usize::from(best.is_some_and(|best| best.warnings().next().is_some())) {
+        @let is_best_warned = best.is_some_and(|best| best.warnings().next().is_some());
+        @if sound.len() < points || warned > usize::from(is_best_warned) {
             div.notice.error[sound.len() < points] { p {
-                @if sound.len() < points { b { (points - sound.len()) " of the " (points) " points could not be run. " } }
+                @if sound.len() < points {
+                    b { (points - sound.len()) " of the " (points) " points could not be run. " }
+                }
                 @if warned > 0 { "There are warnings at " (warned) " of the " (points) " points. " }
                 "See " a href="#points" { "Every point" } "."
             } }
