@@ -177,7 +177,7 @@ pub(super) fn obey(session: &mut Session, input: &str) -> Done {
     }
     let done = match syntax::parse_input(input, 0) {
         Ok(Input::Items(items)) => return editing::declare(session, input, &items),
-        Ok(Input::Expression(_)) => question::answer(session, input),
+        Ok(Input::Expression) => question::answer(session, input),
         Err(errors) => Err(super::session::in_input(input, errors)),
     };
     done.map_err(|failure| with_colon_offered(failure, input))

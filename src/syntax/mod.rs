@@ -65,7 +65,7 @@ type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
     Items(Vec<Item>),
-    Expression(Expr),
+    Expression,
 }
 
 /// The declarations of a file.
@@ -93,7 +93,7 @@ pub(crate) fn parse_input(text: &str, file: u32) -> Result<Input, Vec<Diagnostic
     if is_items {
         parse_items(text, file).map(Input::Items)
     } else {
-        parse_expression(text, file).map(Input::Expression)
+        parse_expression(text, file).map(|_| Input::Expression)
     }
 }
 

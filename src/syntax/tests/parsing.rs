@@ -115,7 +115,7 @@ fn the_prompt_tells_items_from_expressions() {
         assert!(matches!(parse_input(text, 0), Ok(Input::Items(items)) if items.len() == count));
     }
     for text in ["x == 1", "node", "desk.queue\n", "count of records"] {
-        assert!(matches!(parse_input(text, 0), Ok(Input::Expression(_))), "{text}");
+        assert!(matches!(parse_input(text, 0), Ok(Input::Expression)), "{text}");
     }
     for text in ["node a {", "f(1,\n", "1 + # more\n", "x =", "if a then", "a and", "(when { a =>"]
     {
