@@ -6,7 +6,7 @@ use super::settings::Wants;
 use super::sheet::{Line, Site};
 use super::types::{PLAIN, Typed, common, describe, is_numeric};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Dimension, Expr, Form, Read, Sampler, Setting, Type, key_of, short};
+use crate::model::{Dimension, Expr, Form, Read, Setting, Type, key_of, short};
 use crate::syntax::tree::{self, ExprKind};
 use std::sync::Arc;
 
@@ -17,14 +17,7 @@ pub(super) fn make_setting(
     span: Span,
     streams: &mut Vec<u64>,
 ) -> Setting {
-    let form = match &*expr {
-        Expr::Const(value) => Form::Const(*value),
-        Expr::Draw(draw) => match (draw.sampler, &draw.limits) {
-            (Some(Sampler::Exponential { mean }), None) => Form::Exponential { mean },
-            _ => Form::General,
-        },
-        _ => Form::General,
-    };
+    let form = Form::of(&expr);
     let mut stream = 0;
     // The engine draws for these two itself.
     if matches!(name, "arrival_rate" | "baulk") || expr.any(Expr::is_chance) {

@@ -64,7 +64,7 @@ impl Engine<'_> {
                 "it is a probability, from 0 to 1: try `clamp(…, 0, 1)`",
             );
         }
-        self.stream_of(setting, node).random::<f64>() < chance
+        self.stream_of(setting, node).rng.random::<f64>() < chance
     }
 
     /// The whole visit of a customer who does not get in.

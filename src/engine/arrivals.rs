@@ -4,9 +4,8 @@ use super::calendar::Kind;
 use super::customers::{Customer, Phase};
 use super::rates::Pace;
 use super::routing::{Destination, Passage};
-use super::tally::NO_CHANGE;
 use super::{Act, Engine, NONE};
-use crate::model::{Arrival, Counter, Ending, Form, Sampler, Timing, lists};
+use crate::model::{Arrival, Counter, Ending, Form, Timing, lists};
 use std::sync::Arc;
 
 /// One arrival setting of one place.
@@ -18,9 +17,8 @@ pub(super) struct Inflow<'m> {
     /// Dates to come, earliest first, each with its row.
     dates: Arc<[(f64, u32)]>,
     next_date: usize,
-    /// Whether each arrival is one customer, who needs nothing drawn and goes straight to `place`.
-    is_bare: bool,
-    /// If it is bare and its gaps are exponential: their mean, and their stream.
+    /// The mean and the stream of its gaps, if they are exponential and each brings one customer,
+    /// who needs nothing drawn, straight to a plain node.
     poisson: Option<(f64, u32)>,
     /// The latest instant at which it has arrived twice, and how many times more.
     pub last: f64,
@@ -42,16 +40,15 @@ impl Engine<'_> {
     pub(super) fn lay_out_inflows(&mut self) {
         let model = self.model;
         for (place, index) in model.places.iter().zip(0..) {
-            let is_bare_place = index < model.nodes
+            let is_direct = self.stations[index].traits.is_plain
+                && self.grid.0.is_none()
                 && model.capacity.is_none()
                 && model.attributes.is_empty()
                 && !model.features.reads_row
                 && !place.spec.any_class(|rules| rules.route.is_some());
             for arrival in &place.spec.arrivals {
-                let is_bare = is_bare_place
-                    && arrival.class_setting.is_none()
-                    && arrival.batch.is_none()
-                    && arrival.timing != Timing::Initial;
+                let is_direct =
+                    is_direct && arrival.class_setting.is_none() && arrival.batch.is_none();
                 let mean_gap = match (arrival.timing, arrival.setting.form) {
                     (Timing::Rate, Form::Const(rate)) => Some(1.0 / (rate + 0.0)),
                     (Timing::Gaps, Form::Exponential { mean }) => Some(mean),
@@ -64,8 +61,7 @@ impl Engine<'_> {
                     pace: Pace::of(arrival),
                     dates: Arc::default(),
                     next_date: 0,
-                    is_bare,
-                    poisson: mean_gap.filter(|_| is_bare).map(|mean| (mean, stream)),
+                    poisson: mean_gap.filter(|_| is_direct).map(|mean| (mean, stream)),
                     last: f64::NAN,
                     repeats: 0,
                 });
@@ -77,6 +73,7 @@ impl Engine<'_> {
     }
 
     pub(super) fn start_arrivals(&mut self) {
+        self.calendar.set_aside((self.inflows.len() as u32).saturating_sub(1));
         for inflow in 0..self.inflows.len() as u32 {
             let arrival = self.inflows[inflow].arrival;
             match arrival.timing {
@@ -129,7 +126,7 @@ impl Engine<'_> {
         if time == self.now && arrival.timing == Timing::Gaps {
             self.note_repeat(index);
         }
-        self.calendar.set(time, Kind::Arrival, index);
+        self.calendar.set_arrival(time, index);
     }
 
     #[cold]
@@ -141,36 +138,28 @@ impl Engine<'_> {
 
     #[inline(always)]
     pub(super) fn arrive<const BARE: bool>(&mut self, index: u32) {
-        let inflow = &mut self.inflows[index];
-        let Some((mean_gap, stream)) = inflow.poisson.filter(|_| BARE) else {
+        let Inflow { poisson: Some((mean_gap, stream)), place, arrival, .. } = self.inflows[index]
+        else {
             return self.arrive_with_care(index);
         };
-        // Such a gap reads no state. Drawn first, it is ready by the time the next event is chosen.
-        let time = self.now + mean_gap * Sampler::unit_exponential(&mut self.streams[stream]);
-        inflow.pace.clock = time;
-        let place = inflow.place;
-        self.calendar.set(time, Kind::Arrival, index);
-        self.enter_barely::<BARE>(place, 0);
+        // Such a gap reads no state, and so may be drawn before the customer enters.
+        let time = self.now + self.streams[stream].exponential(mean_gap);
+        self.calendar.set_arrival(time, index);
+        self.enter_plainly::<BARE>(place, if BARE { 0 } else { arrival.class.unwrap_or(0) });
     }
 
     #[inline(never)]
     fn arrive_with_care(&mut self, index: u32) {
         let inflow = &self.inflows[index];
-        if inflow.is_bare {
-            self.enter_barely::<false>(inflow.place, inflow.arrival.class.unwrap_or(0));
+        let (arrival, place) = (inflow.arrival, inflow.place);
+        let row = inflow.dates.get(inflow.next_date.wrapping_sub(1)).map_or(0, |date| date.1);
+        if arrival.batch.is_none() && arrival.timing != Timing::Initial {
+            self.enter(arrival, place, self.now, row);
             self.do_tasks();
         } else {
-            let row = inflow.dates.get(inflow.next_date.wrapping_sub(1)).map_or(0, |date| date.1);
             self.let_in(index, self.now, row);
         }
         self.plan_arrival(index);
-    }
-
-    #[inline(always)]
-    fn enter_barely<const BARE: bool>(&mut self, node: u32, class: u16) {
-        let c = self.create::<BARE>(class, self.now);
-        self.post_as::<BARE>(self.tallies.system, class, NO_CHANGE, Some(Counter::Arrived));
-        self.send_as::<BARE>(c, Destination::Node(node), Passage::Outside);
     }
 
     pub(super) fn admit_backlog(&mut self) {
@@ -208,11 +197,11 @@ impl Engine<'_> {
         }
     }
 
+    /// The next customer to come, who is yet to be given a place in the slab.
     #[inline(always)]
-    fn create<const BARE: bool>(&mut self, class: u16, date: f64) -> u32 {
-        let c = self.new_customer::<BARE>();
+    pub(super) fn newcomer(&mut self, class: u16, date: f64) -> Customer {
         self.last_id += 1;
-        self.customers[c] = Customer {
+        Customer {
             id: self.last_id,
             entry: date,
             arrival: date,
@@ -220,14 +209,13 @@ impl Engine<'_> {
             class,
             phase: Phase::Moving,
             ..Customer::default()
-        };
-        c
+        }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn enter(&mut self, arrival: &Arrival, place: u32, date: f64, row: u32) {
-        let system = self.tallies.system;
-        let c = self.create::<false>(arrival.class.unwrap_or(0), date);
+        let (system, c) = (self.tallies.system, self.new_customer::<false>());
+        self.customers[c] = self.newcomer(arrival.class.unwrap_or(0), date);
         if self.needs.journeys {
             self.journeys[c].row = row;
         }
@@ -235,7 +223,7 @@ impl Engine<'_> {
             self.customers[c].class = self.value(setting, place, c) as u16;
         }
         let class = self.customers[c].class;
-        self.post(system, class, NO_CHANGE, Some(Counter::Arrived));
+        self.post_to_system::<false>(class, 0.0, &[Counter::Arrived]);
         if place >= self.model.nodes {
             self.note(Act::Entered, place, c);
         }

@@ -3,7 +3,8 @@
 //! It is a tournament tree. Each event is a leaf, and each inner node holds the earlier of its two
 //! children. Setting, moving or cancelling an event replays one path to the root, in a fixed number
 //! of steps and without a branch to mispredict. The leaf of the event that is happening is kept for
-//! the first one that it schedules, which saves one replay in two.
+//! the first one that it schedules, which saves one replay in two. One stream of arrivals, which in
+//! most models is the only one, stands beside the tree and needs no replay at all.
 
 use super::NONE;
 use std::hint::select_unpredictable;
@@ -61,58 +62,107 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Event {
+    pub time: f64,
     order: u64,
     pub kind: Kind,
     pub subject: u32,
 }
 
-/// Times are not negative, so their bits are in their order.
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    time: u64,
-    leaf: u32,
+impl Event {
+    const NEVER: Self =
+        Self { time: f64::INFINITY, order: u64::MAX, kind: Kind::Arrival, subject: NONE };
+
+    /// Arrivals at one instant go in the order of their inflows, and all else by `turn`.
+    #[inline(always)]
+    fn new(time: f64, kind: Kind, subject: u32, turn: u64) -> Self {
+        let is_arrival = matches!(kind, Kind::Arrival | Kind::Recheck);
+        let order = kind.rank() << 60 | if is_arrival { u64::from(subject) } else { turn };
+        Self { time, order, kind, subject }
+    }
+
+    #[cold]
+    fn is_before(&self, other: &Event) -> bool {
+        (self.time, self.order) < (other.time, other.order)
+    }
 }
 
-/// Later than any time, and tied with no other leaf.
-fn vacant(leaf: u32) -> Entry {
-    Entry { time: f64::INFINITY.to_bits() + u64::from(leaf), leaf }
-}
+/// The bits of a time, which are in its order as it is not negative, with a leaf in place of the
+/// last few. Where two differ only there, their events are asked.
+type Key = u64;
 
 #[derive(Clone, Debug)]
 pub(super) struct Calendar {
-    /// The root is at 1, and the second half are the leaves.
-    tree: Vec<Entry>,
+    /// The leaves, then their parents, and so on up to the root's children.
+    tree: Vec<Key>,
+    root: Key,
+    /// One for each leaf, of which there are a power of two.
     events: Vec<Event>,
+    /// The bits of a key that hold its leaf.
+    mask: u64,
     vacant: Vec<u32>,
+    /// The next arrival of the inflow that stands beside the tree.
+    aside: Event,
     /// The leaf of the event that is happening.
     held: u32,
     scheduled: u64,
-    /// How many of the events move a customer.
-    pub live: u64,
+    /// How many of the events move no customer.
+    background: usize,
 }
 
 impl Calendar {
     pub fn new() -> Self {
-        let (tree, events) = (vec![vacant(0); 2], vec![Event::default()]);
-        Self { tree, events, vacant: vec![0], held: NONE, scheduled: 0, live: 0 }
+        Self {
+            tree: Vec::new(),
+            root: f64::INFINITY.to_bits(),
+            events: vec![Event::NEVER],
+            mask: 0,
+            vacant: vec![0],
+            aside: Event::NEVER,
+            held: NONE,
+            scheduled: 0,
+            background: 0,
+        }
+    }
+
+    /// Chooses the inflow that stands beside the tree.
+    pub fn set_aside(&mut self, inflow: u32) {
+        self.aside = Event::new(f64::INFINITY, Kind::Arrival, inflow, 0);
     }
 
     /// Whether the next event comes before `time`.
-    #[inline(always)]
     pub fn has_event_before(&self, time: f64) -> bool {
-        self.tree[1].time < time.to_bits()
+        self.events[(self.root & self.mask) as usize].time.min(self.aside.time) < time
     }
 
-    /// Takes the next event. Its timer is spent, and [`Self::settle`] must follow.
+    /// Whether no event moves a customer.
     #[inline(always)]
-    pub fn take(&mut self) -> (f64, Event) {
-        let Entry { time, leaf } = self.tree[1];
-        let event = self.events[leaf as usize];
-        self.held = leaf;
-        self.live -= u64::from(event.kind.is_live());
-        (f64::from_bits(time), event)
+    pub fn is_still(&self) -> bool {
+        self.aside.time >= f64::INFINITY && self.vacant.len() + self.background == self.events.len()
+    }
+
+    /// Takes the next event, if it comes before `time`. Its timer is spent, and [`Self::settle`]
+    /// must follow.
+    #[inline(always)]
+    pub fn take_before(&mut self, time: f64) -> Option<Event> {
+        let leaf = self.root & self.mask;
+        let (first, aside) = (&self.events[leaf as usize], &mut self.aside);
+        if aside.time <= first.time && (aside.time < first.time || aside.is_before(first)) {
+            let event = Event { kind: Kind::Arrival, ..*aside };
+            return (event.time < time).then(|| {
+                aside.time = f64::INFINITY;
+                event
+            });
+        }
+        (first.time < time).then(|| {
+            self.held = leaf as u32;
+            if !first.kind.is_live() {
+                std::hint::cold_path();
+                self.background -= 1;
+            }
+            *first
+        })
     }
 
     #[inline(always)]
@@ -123,10 +173,20 @@ impl Calendar {
         }
     }
 
+    /// Schedules an inflow's next arrival, which cannot be cancelled.
+    #[inline(always)]
+    pub fn set_arrival(&mut self, time: f64, inflow: u32) {
+        if inflow == self.aside.subject {
+            self.aside.time = time;
+        } else {
+            self.set(time, Kind::Arrival, inflow);
+        }
+    }
+
     /// Schedules an event and returns its timer. What is due at infinity has none.
     #[inline(always)]
     pub fn set(&mut self, time: f64, kind: Kind, subject: u32) -> u32 {
-        if time == f64::INFINITY {
+        if time >= f64::INFINITY {
             return NONE;
         }
         let leaf = self.claim(kind);
@@ -136,7 +196,7 @@ impl Calendar {
 
     #[inline(always)]
     fn claim(&mut self, kind: Kind) -> u32 {
-        self.live += u64::from(kind.is_live());
+        self.background += usize::from(!kind.is_live());
         match std::mem::replace(&mut self.held, NONE) {
             NONE => self.vacant.pop().unwrap_or_else(|| self.grow()),
             held => held,
@@ -146,7 +206,7 @@ impl Calendar {
     /// As [`Self::cancel`] and then [`Self::set`], for an event of the same kind.
     #[inline(always)]
     pub fn reset(&mut self, timer: &mut u32, time: f64, kind: Kind, subject: u32) {
-        if time == f64::INFINITY {
+        if time >= f64::INFINITY {
             return self.cancel(timer);
         }
         if *timer == NONE {
@@ -159,88 +219,91 @@ impl Calendar {
     pub fn cancel(&mut self, timer: &mut u32) {
         if *timer != NONE {
             let leaf = std::mem::replace(timer, NONE);
-            self.live -= u64::from(self.events[leaf as usize].kind.is_live());
+            self.background -= usize::from(!self.events[leaf as usize].kind.is_live());
             self.vacate(leaf);
         }
     }
 
     /// When a timer is due.
     pub fn due(&self, timer: u32) -> f64 {
-        if timer == NONE {
-            f64::INFINITY
-        } else {
-            f64::from_bits(self.tree[self.events.len() + timer as usize].time)
-        }
+        if timer == NONE { f64::INFINITY } else { self.events[timer as usize].time }
     }
 
     /// The events to come, in order.
-    pub fn upcoming(&self) -> Vec<(f64, Event)> {
-        let all = self.events.iter().zip(0..).map(|(&event, leaf)| (self.due(leaf), event));
-        let mut all: Vec<_> = all.filter(|(time, _)| time.is_finite()).collect();
-        all.sort_by_key(|(time, event)| (time.to_bits(), event.order));
+    pub fn upcoming(&self) -> Vec<Event> {
+        let all = self.events.iter().chain([&self.aside]).copied();
+        let mut all: Vec<_> = all.filter(|event| event.time.is_finite()).collect();
+        all.sort_by_key(|event| (event.time.to_bits(), event.order));
         all
     }
 
     #[inline(always)]
     fn place(&mut self, leaf: u32, time: f64, kind: Kind, subject: u32) {
         self.scheduled += 1;
-        // Arrivals at one instant go in the order of their inflows.
-        let within = if matches!(kind, Kind::Arrival | Kind::Recheck) {
-            u64::from(subject)
-        } else {
-            self.scheduled
-        };
-        self.events[leaf as usize] = Event { order: kind.rank() << 60 | within, kind, subject };
-        self.replay(Entry { time: time.to_bits(), leaf });
+        self.events[leaf as usize] = Event::new(time, kind, subject, self.scheduled);
+        self.replay(leaf, time.to_bits() & !self.mask | u64::from(leaf));
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn vacate(&mut self, leaf: u32) {
         self.vacant.push(leaf);
-        self.replay(vacant(leaf));
+        self.events[leaf as usize].time = f64::INFINITY;
+        self.replay(leaf, self.vacant_key(leaf));
+    }
+
+    /// Later than any time, and close to no other key.
+    #[inline(always)]
+    fn vacant_key(&self, leaf: u32) -> Key {
+        f64::INFINITY.to_bits() + u64::from(leaf) * (self.mask + 2)
     }
 
     #[inline(always)]
-    fn replay(&mut self, mut winner: Entry) {
-        let tree = self.tree.as_mut_slice();
-        let mut place = self.events.len() + winner.leaf as usize;
-        while place > 1 {
-            let rival = tree[place ^ 1];
+    fn replay(&mut self, leaf: u32, mut winner: Key) {
+        let (tree, events, mask) = (self.tree.as_mut_slice(), self.events.as_slice(), self.mask);
+        let mut place = leaf as usize;
+        while place < tree.len() {
             tree[place] = winner;
-            if rival.time == winner.time {
-                winner.leaf = first_of(&self.events, rival.leaf, winner.leaf);
-            } else {
-                let loses = rival.time < winner.time;
-                winner.time = select_unpredictable(loses, rival.time, winner.time);
-                winner.leaf = select_unpredictable(loses, rival.leaf, winner.leaf);
-            }
-            place /= 2;
+            winner = earlier(tree[place ^ 1], winner, mask, events);
+            place = events.len() + place / 2;
         }
-        tree[1] = winner;
+        self.root = winner;
     }
 
     /// Doubles the leaves, and returns one of the new.
     #[cold]
+    #[inline(never)]
     fn grow(&mut self) -> u32 {
-        let old = self.events.len();
-        let mut tree = vec![vacant(0); 2 * old];
-        tree.extend(
-            self.tree[old..].iter().copied().chain((old as u32..2 * old as u32).map(vacant)),
-        );
-        self.events.resize(2 * old, Event::default());
-        for place in (1..2 * old).rev() {
-            let key = |entry: &Entry| (entry.time, self.events[entry.leaf as usize].order);
-            tree[place] = std::cmp::min_by_key(tree[2 * place], tree[2 * place + 1], key);
+        let (old, new) = (self.events.len() as u32, 2 * self.events.len() as u32);
+        self.events.resize(new as usize, Event::NEVER);
+        self.mask = u64::from(new - 1);
+        self.tree.clear();
+        for leaf in 0..new {
+            let time = self.events[leaf as usize].time;
+            let key = time.to_bits() & !self.mask | u64::from(leaf);
+            self.tree.push(if time.is_finite() { key } else { self.vacant_key(leaf) });
         }
-        self.tree = tree;
-        self.vacant.extend((old as u32 + 1..2 * old as u32).rev());
-        old as u32
+        for pair in 0..new as usize - 1 {
+            self.tree.push(earlier(
+                self.tree[2 * pair],
+                self.tree[2 * pair + 1],
+                self.mask,
+                &self.events,
+            ));
+        }
+        self.root = self.tree.pop().unwrap_or(self.root);
+        self.vacant.extend((old + 1..new).rev());
+        old
     }
 }
 
-#[cold]
-fn first_of(events: &[Event], a: u32, b: u32) -> u32 {
-    if events[a as usize].order < events[b as usize].order { a } else { b }
+#[inline(always)]
+fn earlier(a: Key, b: Key, mask: u64, events: &[Event]) -> Key {
+    #[cold]
+    #[inline(never)]
+    fn exactly(a: Key, b: Key, mask: u64, events: &[Event]) -> Key {
+        if events[(a & mask) as usize].is_before(&events[(b & mask) as usize]) { a } else { b }
+    }
+    if a ^ b <= mask { exactly(a, b, mask, events) } else { select_unpredictable(a < b, a, b) }
 }
 
 #[cfg(test)]
@@ -248,33 +311,50 @@ mod tests {
     use super::*;
     use rand::RngExt;
 
+    /// Times are a few bits apart, so that many are equal and many more have the same key.
     #[test]
     fn events_come_out_as_a_sorted_list_would_give_them() {
+        let date = |step: u32| f64::from_bits(1f64.to_bits() + 37 * u64::from(step));
         let mut rng = crate::model::seeded([7; 4]);
         let mut calendar = Calendar::new();
-        let mut expected: Vec<(u32, Kind, u32, u32)> = Vec::new();
+        calendar.set_aside(0);
+        let mut expected: Vec<(u32, u64, u32, u32)> = Vec::new();
         let mut now = 0;
-        for subject in 0..20_000 {
-            let (time, kind) =
-                (now + rng.random_range(0..9), [Kind::End, Kind::Renege][rng.random_range(0..2)]);
+        for subject in 1..20_000 {
+            let step = now + rng.random_range(0..30);
+            let kind = [Kind::End, Kind::Renege, Kind::Slot][rng.random_range(0..3)];
+            let some = rng.random_range(0..expected.len().max(1));
             match rng.random_range(0..7) {
-                0 if !expected.is_empty() => {
-                    calendar
-                        .cancel(&mut expected.swap_remove(rng.random_range(0..expected.len())).3);
+                0 if expected.get(some).is_some_and(|event| event.2 > 0) => {
+                    calendar.cancel(&mut expected.swap_remove(some).3);
                 }
                 1 | 2 if !expected.is_empty() => {
-                    calendar.settle();
                     expected.sort();
-                    let (want, got) = (expected.remove(0), calendar.take());
-                    assert_eq!((got.0, got.1.subject), (f64::from(want.0), want.2));
+                    let want = expected.remove(0);
+                    assert!(calendar.take_before(date(want.0)).is_none());
+                    let got = calendar.take_before(date(want.0).next_up()).unwrap();
+                    assert_eq!((got.time, got.subject), (date(want.0), want.2));
+                    calendar.settle();
                     now = want.0;
                 }
+                3 if expected.iter().all(|event| event.2 > 0) => {
+                    calendar.set_arrival(date(step), 0);
+                    expected.push((step, Kind::Arrival.rank(), 0, NONE));
+                }
                 _ if expected.len() < 300 => {
-                    expected.push((time, kind, subject, calendar.set(time.into(), kind, subject)))
+                    expected.push((
+                        step,
+                        kind.rank(),
+                        subject,
+                        calendar.set(date(step), kind, subject),
+                    ));
                 }
                 _ => {}
             }
-            assert_eq!(calendar.live, expected.len() as u64);
+            assert_eq!(
+                calendar.is_still(),
+                expected.iter().all(|event| event.1 == Kind::Slot.rank())
+            );
         }
     }
 }

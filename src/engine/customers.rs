@@ -54,6 +54,15 @@ pub(super) struct Customer {
 }
 
 impl Customer {
+    /// An entry of a waiting list keeps its date.
+    #[inline(always)]
+    pub fn open_visit(&mut self, node: u32, found: u32, now: f64) {
+        self.arrival =
+            if std::mem::replace(&mut self.has_visited, true) { now } else { self.entry };
+        (self.node, self.booked, self.found) = (node, self.class, found);
+        (self.start, self.phase) = (f64::NAN, Phase::Waiting);
+    }
+
     pub fn is_at_node(&self) -> bool {
         !matches!(self.phase, Phase::Gone | Phase::Moving | Phase::Forked)
     }

@@ -109,6 +109,7 @@ impl Engine<'_> {
             Discipline::Lifo => return line.chain.last,
             Discipline::Siro if line.priority.is_some() => {
                 return line.heap.entries[self.streams[stream]
+                    .rng
                     .random_range(0..line.heap.entries.len() as u32)
                     as usize]
                     .1;
@@ -120,7 +121,7 @@ impl Engine<'_> {
         let most_urgent = line.iter(&self.customers).filter(|&c| details[c].priority == top);
         equals.extend(most_urgent.map(|c| (Key(0.0, 0.0, details[c].ticket), c)));
         let head = if discipline == Discipline::Siro {
-            equals[self.streams[stream].random_range(0..equals.len() as u32) as usize].1
+            equals[self.streams[stream].rng.random_range(0..equals.len() as u32) as usize].1
         } else {
             for (key, c) in &mut equals {
                 let rank = &self.rules(node, self.customers[*c].class).rank;

@@ -39,13 +39,13 @@ pub(super) struct Account {
     /// Service, interrupted and blocked.
     pub times: [Total; 3],
     pub interruptions: u64,
-    pub accepted: u64,
     pub overtime: Total,
     pub left_late: u64,
     // The rest is harvested for every scope, and so is never merged.
     pub customers: Occupancy,
     pub staff: Occupancy,
     pub departures: u64,
+    pub accepted: u64,
 }
 
 impl Account {
@@ -55,7 +55,6 @@ impl Account {
         self.waiting.merge(&other.waiting);
         self.sojourn.merge(&other.sojourn);
         self.interruptions += other.interruptions;
-        self.accepted += other.accepted;
         self.overtime.merge(other.overtime);
         self.left_late += other.left_late;
     }
@@ -98,8 +97,8 @@ pub(super) struct Ledger {
     /// The last harvest, and what the named servers had worked by then.
     pub harvested: f64,
     earlier_busy_times: Vec<f64>,
-    /// Whether a visit needs more than its account when it ends, and whether a journey does.
-    pub is_itemised: bool,
+    /// Whether every visit needs more than its account when it ends, and whether every journey does.
+    pub itemises_visits: bool,
     pub itemises_journeys: bool,
     pub follows_journeys: bool,
     pub reckoner: Reckoner,
@@ -120,10 +119,7 @@ impl Ledger {
             slices: Vec::new(),
             harvested: 0.0,
             earlier_busy_times: vec![0.0; model.outputs.servers.len()],
-            is_itemised: follows_journeys
-                || options.keep_records
-                || !aggregates.is_empty()
-                || plan.profile.is_some(),
+            itemises_visits: follows_journeys || options.keep_records || plan.profile.is_some(),
             itemises_journeys: follows_journeys || plan.profile.is_some(),
             follows_journeys,
             reckoner: Reckoner::of(model),
@@ -134,6 +130,11 @@ impl Ledger {
     #[inline(always)]
     pub fn holds(&self, date: f64) -> bool {
         self.from <= date && date < self.to
+    }
+
+    #[inline(always)]
+    pub fn itemises_visits_at(&self, node: u32) -> bool {
+        self.itemises_visits || self.reckoner.nodes.get(node as usize) == Some(&true)
     }
 
     /// The place of the slice that holds `date`, if there is a profile.
@@ -170,8 +171,11 @@ impl Engine<'_> {
             period.duration += self.now - since;
             for (account, tally) in period.accounts.iter_mut().zip(self.tallies.all.iter()) {
                 account.customers.merge(&tally.levels.peek(self.now));
-                account.departures +=
-                    tally.counters[Counter::Served as usize] - tally.earlier_served;
+                let more = |counter: Counter| {
+                    tally.counters[counter as usize] - tally.earlier_counters[counter as usize]
+                };
+                account.departures += more(Counter::Served);
+                account.accepted += more(Counter::Accepted);
             }
             for (staff, place) in self.tallies.staff.iter().zip(0..) {
                 period.accounts[self.tallies.index(place, None)]
@@ -203,10 +207,10 @@ impl Engine<'_> {
         self.ledger = ledger;
         for tally in self.tallies.all.iter_mut() {
             tally.earlier_busy_time += tally.levels.harvest(self.now).area[Level::Busy as usize];
-            tally.earlier_served = tally.counters[Counter::Served as usize];
+            tally.earlier_counters = tally.counters;
         }
         for staff in self.tallies.staff.iter_mut() {
-            staff.levels.harvest(self.now);
+            staff.levels.restart(self.now);
         }
         if self.ledger.slices.len() >= Profile::MOST_SLICES
             && self.model.plan.profile.is_some_and(|p| p.fold.is_none())

@@ -7,7 +7,8 @@ use super::slab::Slab;
 
 type Customers = Slab<Customer>;
 
-/// A doubly linked list, through the customers' `next` and `previous`.
+/// A doubly linked list, through the customers' `next` and `previous`. The first's `previous` means
+/// nothing, and nor does `last` when it is empty.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chain {
     pub first: u32,
@@ -28,19 +29,15 @@ impl Chain {
 
     #[inline(always)]
     pub fn push(&mut self, c: u32, customers: &mut Customers) {
-        (customers[c].previous, customers[c].next) = (self.last, NONE);
-        if self.last == NONE {
-            self.first = c
-        } else {
-            customers[self.last].next = c
-        }
-        self.last = c;
+        let (last, customer) = (std::mem::replace(&mut self.last, c), &mut customers[c]);
+        (customer.previous, customer.next) = (last, NONE);
+        if self.first == NONE { self.first = c } else { customers[last].next = c }
     }
 
     #[inline(always)]
     pub fn remove(&mut self, c: u32, customers: &mut Customers) {
         let Customer { previous, next, .. } = customers[c];
-        if previous == NONE {
+        if self.first == c {
             self.first = next
         } else {
             customers[previous].next = next
@@ -48,18 +45,12 @@ impl Chain {
         if next == NONE { self.last = previous } else { customers[next].previous = previous }
     }
 
-    /// Takes off the first, or gives `NONE`.
+    /// Takes off the first.
     #[inline(always)]
-    pub fn pop(&mut self, customers: &mut Customers) -> u32 {
-        let first = self.first;
-        if first != NONE {
-            self.first = customers[first].next;
-            match self.first {
-                NONE => self.last = NONE,
-                next => customers[next].previous = NONE,
-            }
-        }
-        first
+    pub fn pop<'c>(&mut self, customers: &'c mut Customers) -> Option<(u32, &'c mut Customer)> {
+        // No customer has the place `NONE`.
+        let customer = customers.all.get_mut(self.first as usize)?;
+        Some((std::mem::replace(&mut self.first, customer.next), customer))
     }
 
     pub fn iter(self, customers: &Customers) -> impl Iterator<Item = u32> {

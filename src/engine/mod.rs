@@ -47,6 +47,7 @@ mod shifts;
 mod slab;
 mod stall;
 mod state;
+mod stream;
 mod tally;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -56,7 +57,7 @@ mod view;
 mod watch;
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{Grid, Model, Rng, Rules, Scratch, Spec};
+use crate::model::{Grid, Model, Rules, Scratch, Spec};
 use slab::{Column, Slab};
 use std::collections::VecDeque;
 
@@ -124,10 +125,11 @@ pub(crate) struct Engine<'m> {
 
     variables: Vec<f64>,
     rounds: Vec<u64>,
-    streams: Column<Rng>,
+    streams: Column<stream::Stream>,
     cycles: Vec<u64>,
     context: settings::Context,
     scratch: Scratch,
+    bounds_of_locals: Vec<crate::model::bounds::Bounds>,
     watch: watch::Watch,
 
     tallies: tally::Tallies,

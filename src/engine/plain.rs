@@ -1,8 +1,8 @@
 //! The short cut for a plain node: a fixed crew that serves by class and then by arrival, or that
 //! all share alike.
 //!
-//! It keeps no servers or details. It must give the same records and results, bit for bit, as the
-//! general path does for the same node, and the generated networks hold it to that.
+//! It keeps no servers or details. It must give the same records, bit for bit, as the general
+//! path does for the same node, and the generated networks hold it to that.
 //!
 //! Each event schedules its successors before it does its accounts, so that the processor has work
 //! in hand while the draw and the calendar settle what comes next.
@@ -13,8 +13,15 @@ use super::line::Chain;
 use super::records::Visit;
 use super::routing::{Destination, Passage};
 use super::{Engine, NONE, Station};
-use crate::model::{Counter, Ending, Form, Grid, Rules};
+use crate::model::{Counter, Ending, Grid, Rules};
 use std::cmp::Reverse;
+
+impl Customer {
+    #[inline(always)]
+    fn begin(&mut self, now: f64) {
+        (self.start, self.phase) = (now, Phase::Serving);
+    }
+}
 
 impl Station<'_> {
     #[inline(always)]
@@ -36,68 +43,50 @@ impl Station<'_> {
     }
 }
 
-impl Engine<'_> {
+impl<'m> Engine<'m> {
+    /// A customer comes from outside, with nothing to be drawn for it.
     #[inline(always)]
-    pub(super) fn admit_plainly<const BARE: bool>(&mut self, c: u32, node: u32) {
-        let class = self.open_visit::<BARE>(c, node);
+    pub(super) fn enter_plainly<const BARE: bool>(&mut self, node: u32, class: u16) {
+        let c = self.new_customer::<BARE>();
+        let mut customer = Customer { is_inside: true, ..self.newcomer(class, self.now) };
+        customer.open_visit(node, self.found_at::<BARE>(node), self.now);
+        self.customers[c] = customer;
+        self.post_to_system::<BARE>(class, 1.0, &[Counter::Arrived, Counter::Accepted]);
+        self.admit_plainly::<BARE>(c, node, class);
+    }
+
+    /// For a customer whose visit has been opened.
+    #[inline(always)]
+    pub(super) fn admit_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16) {
         let station = &mut self.stations[node];
-        let (rules, is_free) = (&station.rules[usize::from(class)], station.crew.idle > 0);
+        let rules = &station.rules[usize::from(class)];
         if station.traits.is_sharing {
             return self.share_plainly::<BARE>(c, node, class, rules);
         }
-        // Only a patience that may read the state can tell that the customer never queued.
-        if is_free && rules.patience.as_ref().is_none_or(|patience| patience.form != Form::General)
-        {
+        if station.crew.idle > 0 {
             station.crew.idle -= 1;
-            self.post_as::<BARE>(node, class, [1.0, 0.0, 1.0, 0.0], Some(Counter::Arrived));
+            self.post_as::<BARE>(node, class, [1.0, 0.0, 1.0, 0.0], &[Counter::Arrived]);
+            self.customers[c].begin(self.now);
             self.start_plainly::<BARE>(c, node, rules);
+            // It draws too, so that no customer's patience depends on who has to wait.
             if let Some(patience) = &rules.patience {
                 self.duration(patience, node, c);
             }
-            return;
-        }
-        station.queue_of::<BARE>(class).push(c, &mut self.customers);
-        self.post_as::<BARE>(node, class, [1.0, 1.0, 0.0, 0.0], Some(Counter::Arrived));
-        if let Some(patience) = &rules.patience {
-            let due = self.deadline(patience, c);
-            if is_free {
-                return self.start_after_patience(node);
+        } else {
+            station.queue_of::<BARE>(class).push(c, &mut self.customers);
+            self.post_as::<BARE>(node, class, [1.0, 1.0, 0.0, 0.0], &[Counter::Arrived]);
+            if let Some(patience) = &rules.patience {
+                let due = self.deadline(patience, c);
+                self.customers[c].timer = self.calendar.set(due, Kind::PlainRenege, c);
             }
-            self.customers[c].timer = self.calendar.set(due, Kind::PlainRenege, c);
-        }
-    }
-
-    #[inline(never)]
-    fn start_after_patience(&mut self, node: u32) {
-        self.stations[node].crew.idle -= 1;
-        self.serve_next::<false>(node);
-    }
-
-    /// Gives a server, which is not counted among the idle, to the first who waits.
-    #[inline(always)]
-    fn serve_next<const BARE: bool>(&mut self, node: u32) {
-        let station = &mut self.stations[node];
-        let next = station.first_queue::<BARE>().pop(&mut self.customers);
-        if next == NONE {
-            station.crew.idle += 1;
-            return;
-        }
-        let class = if BARE { 0 } else { self.customers[next].class };
-        let rules = &station.rules[usize::from(class)];
-        self.post_as::<BARE>(node, class, [0.0, -1.0, 1.0, 0.0], None);
-        self.start_plainly::<BARE>(next, node, rules);
-        if rules.patience.is_some() {
-            self.calendar.cancel(&mut self.customers[next].timer);
         }
     }
 
     #[inline(always)]
     fn start_plainly<const BARE: bool>(&mut self, c: u32, node: u32, rules: &Rules) {
-        let customer = &mut self.customers[c];
-        (customer.start, customer.phase) = (self.now, Phase::Serving);
         if !BARE && self.stations[node].traits.names_servers {
             let crew = &mut self.stations[node].crew;
-            customer.server = crew.free.take_first().unwrap_or_else(|| {
+            self.customers[c].server = crew.free.take_first().unwrap_or_else(|| {
                 crew.named += 1;
                 crew.named - 1
             });
@@ -111,12 +100,33 @@ impl Engine<'_> {
         let Customer { node, class, server, .. } = self.customers[c];
         let class = if BARE { 0 } else { class };
         let to = self.next_destination::<BARE>(c, node, class);
-        self.post_as::<BARE>(node, class, [-1.0, 0.0, -1.0, 0.0], Some(Counter::Served));
-        if !BARE && self.stations[node].traits.names_servers {
-            self.stations[node].crew.free.insert(server);
+        let station = &mut self.stations[node];
+        if !BARE && station.traits.names_servers {
+            station.crew.free.insert(server);
         }
-        self.serve_next::<BARE>(node);
+        if let Some((next, successor)) = station.first_queue::<BARE>().pop(&mut self.customers) {
+            successor.begin(self.now);
+            let its_class = if BARE { 0 } else { successor.class };
+            let mut patience = std::mem::replace(&mut successor.timer, NONE);
+            let rules: &'m Rules = &station.rules[usize::from(its_class)];
+            if its_class == class {
+                self.post_as::<BARE>(node, class, [-1.0, -1.0, 0.0, 0.0], &[Counter::Served]);
+            } else {
+                self.hand_over(node, class, its_class);
+            }
+            self.start_plainly::<BARE>(next, node, rules);
+            self.calendar.cancel(&mut patience);
+        } else {
+            station.crew.idle += 1;
+            self.post_as::<BARE>(node, class, [-1.0, 0.0, -1.0, 0.0], &[Counter::Served]);
+        }
         self.leave_plainly::<BARE>(c, to);
+    }
+
+    #[inline(never)]
+    fn hand_over(&mut self, node: u32, from: u16, to: u16) {
+        self.post(node, from, [-1.0, 0.0, -1.0, 0.0], Some(Counter::Served));
+        self.post(node, to, [0.0, -1.0, 1.0, 0.0], None);
     }
 
     #[inline(always)]
@@ -138,9 +148,8 @@ impl Engine<'_> {
 
     #[inline(always)]
     fn share_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, rules: &Rules) {
-        let customer = &mut self.customers[c];
-        (customer.start, customer.phase) = (self.now, Phase::Serving);
-        self.post_as::<BARE>(node, class, [1.0, 0.0, 0.0, 0.0], Some(Counter::Arrived));
+        self.customers[c].begin(self.now);
+        self.post_as::<BARE>(node, class, [1.0, 0.0, 0.0, 0.0], &[Counter::Arrived]);
         let work = self.draw_service(rules, node, c);
         let share = &mut self.stations[node].share;
         let end = share.join(self.now, work, 1.0);
@@ -163,7 +172,7 @@ impl Engine<'_> {
         let class = if BARE { 0 } else { self.customers[c].class };
         self.repace_plainly::<BARE>(node, class, -1.0);
         let to = self.next_destination::<BARE>(c, node, class);
-        self.post_as::<BARE>(node, class, [-1.0, 0.0, 0.0, 0.0], Some(Counter::Served));
+        self.post_as::<BARE>(node, class, [-1.0, 0.0, 0.0, 0.0], &[Counter::Served]);
         self.leave_plainly::<BARE>(c, to);
     }
 

@@ -9,7 +9,7 @@ use super::calendar::Kind;
 use super::{Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::bounds::{self, Bounds};
-use crate::model::{Arrival, Sampler, Setting, Timing, World, eval};
+use crate::model::{Arrival, Setting, Timing, eval};
 use rand::RngExt;
 
 #[derive(Clone, Debug)]
@@ -17,10 +17,10 @@ pub(super) struct Pace {
     kind: PaceKind,
     timer: u32,
     /// How far the process has got, off the grid.
-    pub clock: f64,
+    clock: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 enum PaceKind {
     Steady {
         mean_gap: f64,
@@ -34,13 +34,12 @@ enum PaceKind {
     Varying(Span),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Span {
     bounds: Bounds,
     end: f64,
     /// The length to try next.
     length: f64,
-    locals: Vec<Bounds>,
 }
 
 impl Pace {
@@ -48,12 +47,9 @@ impl Pace {
         let kind = match arrival.setting.constant() {
             _ if arrival.timing != Timing::Rate => PaceKind::Steady { mean_gap: f64::NAN },
             Some(rate) => PaceKind::Steady { mean_gap: 1.0 / (rate + 0.0) },
-            None if arrival.setting.expr.reads_time() => PaceKind::Varying(Span {
-                bounds: [0.0; 2],
-                end: 0.0,
-                length: 1.0,
-                locals: Vec::new(),
-            }),
+            None if arrival.setting.expr.reads_time() => {
+                PaceKind::Varying(Span { bounds: [0.0; 2], end: 0.0, length: 1.0 })
+            }
             None => PaceKind::Stepped { rate: 0.0, left: f64::NAN, since: 0.0 },
         };
         Self { kind, timer: NONE, clock: 0.0 }
@@ -85,11 +81,11 @@ impl<'m> Engine<'m> {
         let PaceKind::Steady { mean_gap } = self.inflows[index].pace.kind else {
             return self.recheck_rate(index);
         };
-        let gap = mean_gap * Sampler::unit_exponential(self.stream_of(setting, place));
+        let gap = self.stream_of(setting, place).exponential(mean_gap);
         let pace = &mut self.inflows[index].pace;
         pace.clock += gap;
         let time = pace.clock;
-        self.calendar.set(self.on_grid(time), Kind::Arrival, index);
+        self.calendar.set_arrival(self.on_grid(time), index);
     }
 
     /// The inflow's timer has gone off.
@@ -144,7 +140,7 @@ impl<'m> Engine<'m> {
         let pace = &mut self.inflows[index].pace;
         let PaceKind::Stepped { rate, left, since } = &mut pace.kind else { return };
         if left.is_nan() {
-            *left = Sampler::unit_exponential(stream);
+            *left = stream.exponential(1.0);
         }
         pace.clock = if *rate > 0.0 { *since + left.max(0.0) / *rate } else { f64::INFINITY };
         let time = self.grid.snap(pace.clock).max(self.now);
@@ -153,15 +149,13 @@ impl<'m> Engine<'m> {
 
     fn thin(&mut self, index: u32) {
         let (setting, place) = self.rate_of(index);
-        let pace = &mut self.inflows[index].pace;
-        let PaceKind::Varying(span) = &mut pace.kind else { return };
-        let (mut span, mut time) =
-            (Span { locals: std::mem::take(&mut span.locals), ..*span }, pace.clock);
+        let pace = &self.inflows[index].pace;
+        let PaceKind::Varying(mut span) = pace.kind else { return };
+        let mut time = pace.clock;
         self.focus(setting, place, NONE);
         self.context.is_speculating = true;
         let found = self.search(setting, &mut span, &mut time);
         self.context.is_speculating = false;
-        self.scratch.fault = None;
         // No clock gets this far.
         let due = if time > 1e200 { f64::INFINITY } else { self.on_grid(time) };
         let timer = match found {
@@ -178,10 +172,10 @@ impl<'m> Engine<'m> {
 
     /// The rate at a time to come, with the state and the schedules as they are now.
     fn rate_at(&mut self, setting: &Setting, time: f64) -> f64 {
-        (self.context.time, self.scratch.fault) = (time, None);
+        self.context.time = time;
         self.scratch.lists.clear();
         let rate = eval(&setting.expr, self);
-        if self.scratch.fault.is_some() { f64::NAN } else { rate }
+        if self.scratch.fault.take().is_some() { f64::NAN } else { rate }
     }
 
     fn search(&mut self, setting: &Setting, span: &mut Span, time: &mut f64) -> Found {
@@ -190,14 +184,12 @@ impl<'m> Engine<'m> {
                 return Found::Trouble;
             }
             let [low, high] = span.bounds;
-            let gap = if high > 0.0 {
-                Sampler::unit_exponential(self.rng()) / high
-            } else {
-                f64::INFINITY
-            };
-            *time = span.end.min(*time + gap);
-            if *time < span.end {
-                let height = high * self.rng().random::<f64>();
+            let stream = &mut self.streams[self.context.stream];
+            let next =
+                if high > 0.0 { *time + stream.exponential(1.0) / high } else { f64::INFINITY };
+            *time = if next < span.end { next } else { span.end };
+            if next < span.end {
+                let height = high * stream.rng.random::<f64>();
                 let rate = if height < low { low } else { self.rate_at(setting, *time) };
                 if !is_rate(rate) {
                     span.end = *time;
@@ -223,7 +215,9 @@ impl<'m> Engine<'m> {
                 return false;
             }
             self.context.time = start;
-            let [low, high] = bounds::over(&setting.expr, [start, end], &mut span.locals, self);
+            let mut locals = std::mem::take(&mut self.bounds_of_locals);
+            let [low, high] = bounds::over(&setting.expr, [start, end], &mut locals, self);
+            (self.bounds_of_locals, self.scratch.fault) = (locals, None);
             let waste = (high - low.max(0.0)) * span.length;
             // Closing in on a rate that turns negative, so that it is reported and not stepped over.
             let turns = low < 0.0

@@ -1,7 +1,9 @@
 //! Aggregates, accumulated as the run goes, so that no records need be kept for them.
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{Aggregate, Column, Expr, Model, Read, Rng, Scratch, Stat, World, eval, seeded};
+use crate::model::{
+    Aggregate, Binary, Column, Expr, Model, Read, Rng, Scratch, Stat, World, eval, seeded,
+};
 use crate::stats::Sample;
 use std::sync::Arc;
 
@@ -11,6 +13,8 @@ pub(super) struct Reckoner {
     pub row: Vec<f64>,
     /// The cells of a visit's row that aggregates read. No other need be filled in.
     pub wanted: Vec<usize>,
+    /// For each node, whether an aggregate may count its visits.
+    pub nodes: Vec<bool>,
     pub scratch: Scratch,
     rng: Rng,
 }
@@ -20,6 +24,7 @@ impl Default for Reckoner {
         Self {
             row: Vec::new(),
             wanted: Vec::new(),
+            nodes: Vec::new(),
             scratch: Scratch::default(),
             rng: seeded([0; 4]),
         }
@@ -54,10 +59,31 @@ impl World for Row<'_> {
     }
 }
 
+/// The node that a condition starts by asking for, as in `node == desk and …`.
+fn only_node(condition: &Expr) -> Option<usize> {
+    match condition {
+        Expr::And(pair) => only_node(&pair[0]),
+        Expr::Binary(Binary::Equal, pair) => match **pair {
+            [Expr::Read(read), Expr::Const(node)]
+                if read == Read::column(Column::Node) && node >= 0.0 =>
+            {
+                Some(node as usize)
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
 impl Reckoner {
     pub fn of(model: &Model) -> Self {
-        let mut wanted = Vec::new();
+        let (mut wanted, mut nodes) = (Vec::new(), vec![false; model.nodes as usize]);
         for aggregate in model.outputs.aggregates.iter().filter(|each| !each.over_customers) {
+            match aggregate.filter.as_ref().and_then(only_node).and_then(|node| nodes.get_mut(node))
+            {
+                Some(is_counted) => *is_counted = true,
+                None => nodes.fill(true),
+            }
             for expr in aggregate.filter.iter().chain([&aggregate.value]) {
                 expr.walk(&mut |inner| {
                     if let Expr::Read(Read::Column(place)) = *inner {
@@ -68,7 +94,7 @@ impl Reckoner {
         }
         wanted.sort_unstable();
         wanted.dedup();
-        Self { row: vec![f64::NAN; model.row_width()], wanted, ..Self::default() }
+        Self { row: vec![f64::NAN; model.row_width()], wanted, nodes, ..Self::default() }
     }
 
     pub fn reads(&self, column: Column) -> bool {
@@ -84,8 +110,14 @@ impl Reckoner {
     }
 
     /// The value of an expression for the row in hand, and whether it read an absent cell.
-    #[inline]
+    #[inline(always)]
     pub fn value(&mut self, expr: &Expr, model: &Model) -> (f64, bool) {
+        if let Expr::Binary(op, pair) = expr
+            && let [Expr::Read(Read::Column(place)), Expr::Const(other)] = **pair
+        {
+            let cell = self.row[place as usize];
+            return (op.apply(cell, other), cell.is_nan());
+        }
         self.scratch.lists.clear();
         let mut row = Row { reckoner: self, tables: &model.tables, met_absent: false };
         (eval(expr, &mut row), row.met_absent)

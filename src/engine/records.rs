@@ -54,12 +54,12 @@ impl Engine<'_> {
     /// Call it when the customer has been taken out of the node's count.
     #[inline(always)]
     pub(super) fn close_visit<const BARE: bool>(&mut self, c: u32, visit: Visit) {
-        let customer = self.customers[c];
+        let customer = &self.customers[c];
         if self.ledger.holds(customer.arrival) {
             let leaf = self.tallies.leaf::<BARE>(customer.node, customer.booked);
-            visit.enter(&customer, self.now, &mut self.ledger.whole.accounts[leaf]);
+            visit.enter(customer, self.now, &mut self.ledger.whole.accounts[leaf]);
         }
-        if !BARE && self.ledger.is_itemised {
+        if !BARE && self.ledger.itemises_visits_at(customer.node) {
             self.itemise_visit(c, &visit);
         }
     }
@@ -68,12 +68,12 @@ impl Engine<'_> {
     pub(super) fn close_journey<const BARE: bool>(
         &mut self,
         c: u32,
-        customer: &Customer,
+        (class, entry): (u16, f64),
         fate: Fate,
     ) {
-        if self.ledger.holds(customer.entry) {
-            let leaf = self.tallies.leaf::<BARE>(self.tallies.system, customer.class);
-            enter_journey(fate, self.now - customer.entry, &mut self.ledger.whole.accounts[leaf]);
+        if self.ledger.holds(entry) {
+            let leaf = self.tallies.leaf::<BARE>(self.tallies.system, class);
+            enter_journey(fate, self.now - entry, &mut self.ledger.whole.accounts[leaf]);
         }
         if !BARE && self.ledger.itemises_journeys {
             self.itemise_journey(c, fate);

@@ -1,7 +1,6 @@
 //! Where a customer goes next, and its way there.
 
-use super::customers::Phase;
-use super::tally::NO_CHANGE;
+use super::customers::Customer;
 use super::{Act, Engine};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Counter, EXIT, FORK, Fate, LOST, ROUTE_STREAM, Setting, Step, lists};
@@ -174,7 +173,7 @@ impl Engine<'_> {
     #[inline(never)]
     fn choose_step(&mut self, c: u32, place: u32, step: Step, at: usize) -> Destination {
         let stream = &mut self.streams[self.stations[place].first_stream + ROUTE_STREAM];
-        let chance = if step.choice.first_of_ties { 0.0 } else { stream.random() };
+        let chance = if step.choice.first_of_ties { 0.0 } else { stream.rng.random() };
         let length = self.journeys[c].route[at + 1] as usize;
         let nodes = at + 2..at + 2 + length;
         let chosen = self.best_of(step.choice.rule, &self.journeys[c].route[nodes.clone()], chance);
@@ -196,7 +195,8 @@ impl Engine<'_> {
         match to {
             Destination::Node(node) if self.stations[node].traits.is_plain => {
                 self.count_in::<BARE>(c, passage);
-                self.admit_plainly::<BARE>(c, node);
+                let class = self.open_visit::<BARE>(c, node);
+                self.admit_plainly::<BARE>(c, node, class);
             }
             Destination::Exit if BARE || !self.model.features.forks => {
                 self.depart::<BARE>(c, passage.is_after_service())
@@ -247,43 +247,34 @@ impl Engine<'_> {
         if passage.is_after_service() {
             return;
         }
-        let (customer, system) = (&mut self.customers[c], self.tallies.system);
-        let (class, entry) = (customer.class, customer.entry);
+        let customer = &mut self.customers[c];
+        let (class, was_inside) = (customer.class, customer.is_inside);
         if passage == Passage::Outside {
             customer.is_inside = true;
-            self.post_as::<BARE>(system, class, [1.0, 0.0, 0.0, 0.0], Some(Counter::Accepted));
-            if self.ledger.holds(entry) {
-                let leaf = self.tallies.leaf::<BARE>(system, class);
-                self.ledger.whole.accounts[leaf].accepted += 1;
-                if !BARE && let Some(slice) = self.ledger.slice(entry, self.model) {
-                    self.ledger.slices[slice].accounts[leaf].accepted += 1;
-                }
-            }
-        } else if !customer.is_inside && !self.is_copy(c) {
+            self.post_to_system::<BARE>(class, 1.0, &[Counter::Accepted]);
+        } else if !was_inside && !self.is_copy(c) {
             self.customers[c].is_inside = true;
-            self.post(system, class, [1.0, 0.0, 0.0, 0.0], None);
+            self.post_to_system::<BARE>(class, 1.0, &[]);
         }
     }
 
     #[inline(always)]
     fn depart<const BARE: bool>(&mut self, c: u32, is_completed: bool) {
-        let (customer, system) = (self.customers[c], self.tallies.system);
+        let Customer { class, entry, is_inside, .. } = self.customers[c];
         let fate = if is_completed { Fate::Completed } else { Fate::Lost };
-        let leaves = [-1.0, 0.0, 0.0, 0.0];
         if is_completed {
-            self.post_as::<BARE>(system, customer.class, leaves, Some(Counter::Served));
+            self.post_to_system::<BARE>(class, -1.0, &[Counter::Served]);
             self.progress.to_complete = self.progress.to_complete.wrapping_sub(1);
             if self.progress.to_complete == 0 {
                 self.stop(super::Finish::Customers);
             }
         } else {
-            let change = if customer.is_inside { leaves } else { NO_CHANGE };
-            self.post_as::<BARE>(system, customer.class, change, Some(Counter::Lost));
+            self.post_to_system::<BARE>(class, -f64::from(is_inside), &[Counter::Lost]);
         }
         if !BARE {
-            self.note(Act::Departed(fate), system, c);
+            self.note(Act::Departed(fate), self.tallies.system, c);
         }
-        self.close_journey::<BARE>(c, &customer, fate);
+        self.close_journey::<BARE>(c, (class, entry), fate);
         if !BARE && self.model.features.holds {
             self.release_held(c, None);
             self.dispatch_stirred();
@@ -291,19 +282,17 @@ impl Engine<'_> {
         self.recycle(c);
     }
 
-    /// Makes a customer's next visit one to `node`, and returns its class. An entry of a waiting
-    /// list keeps its date.
+    /// Makes a customer's next visit one to `node`, and returns its class.
     #[inline(always)]
     pub(super) fn open_visit<const BARE: bool>(&mut self, c: u32, node: u32) -> u16 {
-        let customer = &mut self.customers[c];
-        let has_visited = std::mem::replace(&mut customer.has_visited, true);
-        customer.arrival = if has_visited { self.now } else { customer.entry };
-        (customer.node, customer.start, customer.phase) = (node, f64::NAN, Phase::Waiting);
-        if BARE {
-            return 0;
-        }
-        customer.found = self.tallies.whole(node).levels.level[0] as u32;
-        customer.booked = customer.class;
-        customer.class
+        let (found, customer) = (self.found_at::<BARE>(node), &mut self.customers[c]);
+        customer.open_visit(node, found, self.now);
+        if BARE { 0 } else { customer.class }
+    }
+
+    /// Only records say how many a customer found.
+    #[inline(always)]
+    pub(super) fn found_at<const BARE: bool>(&self, node: u32) -> u32 {
+        if BARE { 0 } else { self.tallies.whole(node).levels.level[0] as u32 }
     }
 }

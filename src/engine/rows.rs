@@ -10,7 +10,7 @@ impl Engine<'_> {
         (0..self.model.row_width()).map(move |place| self.visit_cell(c, visit, place))
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn visit_cell(&self, c: u32, visit: &Visit, place: usize) -> f64 {
         let Some(&column) = Column::ALL.get(place) else {
             return self.attributes[self.attributes_of(c).start + place - Column::COUNT];

@@ -1,7 +1,7 @@
 //! The event loop, the window, and the end of the run.
 
 use super::books::Finish;
-use super::calendar::{Event, Kind};
+use super::calendar::Kind;
 use super::{Act, Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Plan, Setting};
@@ -99,20 +99,20 @@ impl Engine<'_> {
     }
 
     /// A model that is bare in its window is not in its cooldown, which counts visits down.
-    fn is_bare(&self) -> bool {
+    pub(super) fn is_bare(&self) -> bool {
         self.tallies.lanes == 1
-            && !(self.needs.journeys || self.ledger.is_itemised)
+            && !(self.needs.journeys || self.ledger.itemises_visits)
+            && self.model.outputs.aggregates.is_empty()
             && self.grid.0.is_none()
     }
 
     #[inline(never)]
     fn run_events<const BARE: bool>(&mut self, horizon: f64, last: u64) {
-        loop {
-            let (time, event) = self.calendar.take();
-            if time > self.now {
-                (self.now, self.progress.moves) = (time, 0);
+        while let Some(event) = self.calendar.take_before(horizon) {
+            if event.time > self.now {
+                (self.now, self.progress.moves) = (event.time, 0);
             } else {
-                self.count_event(event);
+                self.count_event(event.kind, event.subject);
             }
             self.progress.events += 1;
             if event.kind == Kind::Arrival {
@@ -122,24 +122,24 @@ impl Engine<'_> {
             } else if event.kind == Kind::PlainSharedEnd {
                 self.finish_sharing_plainly::<BARE>(event.subject);
             } else {
-                self.happen(event);
+                self.happen(event.kind, event.subject);
             }
             self.calendar.settle();
-            if self.needs_attention || self.calendar.live == 0 {
+            if self.needs_attention || self.calendar.is_still() {
                 std::hint::cold_path();
                 self.attend();
                 if self.fault.is_some() || self.progress.finish.is_some() {
                     return;
                 }
             }
-            if self.progress.events >= last || !self.calendar.has_event_before(horizon) {
+            if self.progress.events >= last {
                 return;
             }
         }
     }
 
     #[inline(never)]
-    fn happen(&mut self, Event { kind, subject, .. }: Event) {
+    fn happen(&mut self, kind: Kind, subject: u32) {
         match kind {
             Kind::Arrival | Kind::PlainEnd | Kind::PlainSharedEnd => {}
             Kind::PlainRenege => self.renege_plainly(subject),
@@ -184,7 +184,7 @@ impl Engine<'_> {
             }
         }
         self.needs_attention = !self.watch.of_every_event.is_empty();
-        if self.calendar.live == 0 {
+        if self.calendar.is_still() {
             self.end_if_at_standstill();
         }
     }
@@ -223,7 +223,7 @@ impl Engine<'_> {
             self.progress.outstanding = self.everyone().map(open).sum();
             self.progress.at_until = Some((self.queues(), self.variables.clone()));
             self.progress.next_mark = plan.until + plan.cooldown;
-            (self.ledger.is_itemised, self.ledger.itemises_journeys) = (true, true);
+            (self.ledger.itemises_visits, self.ledger.itemises_journeys) = (true, true);
         }
         if self.progress.outstanding == 0 {
             self.stop(Finish::Until);
@@ -253,10 +253,10 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    fn count_event(&mut self, event: Event) {
+    fn count_event(&mut self, kind: Kind, subject: u32) {
         self.progress.moves += 1;
         if self.progress.moves > MOST_MOVES_AT_ONCE {
-            let (cause, place) = self.cause_of(event);
+            let (cause, place) = self.cause_of(kind, subject);
             self.refuse_loop(cause, place);
         }
     }

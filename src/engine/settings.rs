@@ -2,11 +2,12 @@
 //!
 //! After a fault each function returns a harmless value, so that the event in hand can end.
 
+use super::stream::Stream;
 use super::{Act, Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    Assignment, Choice, Form, NodeFact, PlaceKind, Read, Rng, Rules, Sampler, Scratch, Setting,
-    Target, World, eval, lists, short,
+    Assignment, Choice, Form, NodeFact, PlaceKind, Read, Rng, Rules, Scratch, Setting, Target,
+    World, eval, lists, short,
 };
 use rand::RngExt;
 use std::sync::Arc;
@@ -53,7 +54,7 @@ impl World for Engine<'_> {
 
     #[inline(always)]
     fn rng(&mut self) -> &mut Rng {
-        &mut self.streams[self.context.stream]
+        &mut self.streams[self.context.stream].rng
     }
 
     fn next_turn(&mut self, cycle: u32) -> u64 {
@@ -96,7 +97,7 @@ impl<'m> Engine<'m> {
     }
 
     #[inline(always)]
-    pub(super) fn stream_of(&mut self, setting: &Setting, place: u32) -> &mut Rng {
+    pub(super) fn stream_of(&mut self, setting: &Setting, place: u32) -> &mut Stream {
         &mut self.streams[self.stations[place].first_stream + setting.stream]
     }
 
@@ -113,29 +114,35 @@ impl<'m> Engine<'m> {
 
     #[inline(always)]
     pub(super) fn value(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
+        if matches!(setting.form, Form::Exponential { .. } | Form::Blind) {
+            let ready = self.stream_of(setting, place).ahead.pop();
+            return ready.unwrap_or_else(|| self.draw_ahead(setting, place));
+        }
+        if let Form::Const(value) = setting.form {
+            value
+        } else {
+            self.evaluate(setting, place, customer)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn draw_ahead(&mut self, setting: &Setting, place: u32) -> f64 {
+        let (tables, stream) = (&self.model.tables, self.stream_of(setting, place));
         match setting.form {
-            Form::Const(value) => value,
-            _ => self.evaluate(setting, place, customer),
+            Form::Exponential { mean } => stream.refill_with_exponentials(mean),
+            _ => stream.refill(|rng| setting.expr.draw_blindly(tables, rng).unwrap_or(f64::NAN)),
         }
     }
 
     #[inline(never)]
     fn evaluate(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
-        if let Some(value) = setting.expr.draw_alone(
-            &self.model.tables,
-            &mut self.streams[self.stations[place].first_stream + setting.stream],
-        ) {
-            return value;
-        }
         self.focus(setting, place, customer);
         eval(&setting.expr, self)
     }
 
     #[inline(always)]
     pub(super) fn duration(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
-        if let Form::Exponential { mean } = setting.form {
-            return mean * Sampler::unit_exponential(self.stream_of(setting, place));
-        }
         let value = self.value(setting, place, customer);
         if value >= 0.0 {
             return value;

@@ -4,9 +4,11 @@ use super::calendar::{Calendar, Kind};
 use super::customers::Needs;
 use super::line::Line;
 use super::slab::Column;
+use super::stream::Stream;
 use super::{Engine, NONE, Options, Station, ledger, run, tally, tracks};
 use crate::model::{
-    Discipline, EXIT, Expr, Model, PlaceKind, Read, Rules, Setting, Spec, Staffing, key_of, seeded,
+    Discipline, EXIT, Expr, Form, Model, PlaceKind, Read, Rules, Setting, Spec, Staffing, key_of,
+    seeded,
 };
 use std::sync::Arc;
 
@@ -84,7 +86,8 @@ fn is_plain(spec: &Spec, model: &Model, is_ranked: bool) -> bool {
             && rules.next.as_ref().is_none_or(|next| next.constant() == Some(EXIT));
         unused.iter().all(|setting| setting.is_none())
             && rules.fixed_priority().is_some()
-            && !(spec.is_sharing() && rules.patience.is_some())
+            // One that reads the state could tell that a customer who starts at once never queued.
+&& rules.patience.as_ref().is_none_or(|patience| patience.form != Form::General && !spec.is_sharing())
             && !rules.service.as_ref().is_some_and(reads_server)
             && (only_exits || !features.waiting_rooms)
     };
@@ -174,6 +177,7 @@ impl<'m> Engine<'m> {
             cycles: Vec::new(),
             context: Default::default(),
             scratch: Default::default(),
+            bounds_of_locals: Vec::new(),
             watch: Default::default(),
             tallies: tally::Tallies::new(model, options),
             ledger: ledger::Ledger::new(model, options),
@@ -237,9 +241,9 @@ impl<'m> Engine<'m> {
             });
             let name = key_of(&place.name);
             self.streams.extend(
-                spec.streams
-                    .iter()
-                    .map(|&key| seeded([model.plan.seed, self.replication, name, key])),
+                spec.streams.iter().map(|&key| {
+                    Stream::new(seeded([model.plan.seed, self.replication, name, key]))
+                }),
             );
             self.cycles.resize(self.cycles.len() + spec.cycles as usize, 0);
         }

@@ -2,7 +2,7 @@
 //! never end, which are refused.
 
 use super::books::Finish;
-use super::calendar::{Event, Kind};
+use super::calendar::Kind;
 use super::run::Stage;
 use super::{Engine, NONE};
 use crate::diagnostic::Diagnostic;
@@ -89,7 +89,7 @@ impl<'m> Engine<'m> {
         {
             let is_over =
                 future.advance(f64::INFINITY, 1).is_err() || future.progress.finish.is_some();
-            if is_over || future.calendar.live > 0 || future.customers.in_use() != population {
+            if is_over || !future.calendar.is_still() || future.customers.in_use() != population {
                 self.progress.vigil.moves_by = future.progress.events;
                 return true;
             }
@@ -140,10 +140,7 @@ impl<'m> Engine<'m> {
 
     /// The setting that timed an event, and its place.
     #[cold]
-    pub(super) fn cause_of(
-        &self,
-        Event { kind, subject, .. }: Event,
-    ) -> (Option<&'m Setting>, u32) {
+    pub(super) fn cause_of(&self, kind: Kind, subject: u32) -> (Option<&'m Setting>, u32) {
         match kind {
             Kind::Arrival | Kind::Recheck => {
                 (Some(&self.inflows[subject].arrival.setting), self.inflows[subject].place)

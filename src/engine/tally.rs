@@ -9,7 +9,7 @@ use super::{Engine, NONE, Options};
 use crate::model::{
     Counter, Expr, Field, Input, Level, Metric, Model, NodeFact, Place, Read, Scope,
 };
-use crate::stats::Levels;
+use crate::stats::{Levels, Plateaus};
 
 /// A change to the count, the queue, the busy servers and the blocked.
 pub(super) type Change = [f64; 4];
@@ -27,13 +27,13 @@ pub(super) struct Tally {
     array: u32,
     /// Up to the last harvest.
     pub earlier_busy_time: f64,
-    pub earlier_served: u64,
+    pub earlier_counters: [u64; 9],
 }
 
 /// Servers on duty, down and present. The whole numbers let an array add up unlimited crews.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Staff {
-    pub levels: Levels,
+    pub levels: Plateaus,
     counts: [u128; 3],
 }
 
@@ -119,12 +119,12 @@ impl Tallies {
 impl Engine<'_> {
     /// Returns the place of the array that the tally belongs to, if any.
     #[inline(always)]
-    fn post_to(&mut self, index: u32, change: Change, counter: Option<Counter>) -> u32 {
+    fn post_to(&mut self, index: u32, change: Change, counters: &[Counter]) -> u32 {
         let tally = &mut self.tallies.all[index];
         let mut signals =
             (0..4).fold(0, |signals, level| signals | u32::from(change[level] != 0.0) << level);
         tally.levels.add(self.now, change);
-        if let Some(counter) = counter {
+        for &counter in counters {
             tally.counters[counter as usize] += 1;
             signals |= signal(Field::Counter(counter));
         }
@@ -135,17 +135,46 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    fn post_to_class(&mut self, index: u32, change: Change, counter: Option<Counter>) {
+    fn post_to_class(&mut self, index: u32, change: Change, counters: &[Counter]) {
         if self.tallies.details_classes {
-            self.post_in_detail(index, change, counter);
+            self.post_in_detail(index, change, counters);
         } else if change[0] != 0.0 {
-            self.tallies.all[index].levels.add(self.now, [change[0], 0.0, 0.0, 0.0]);
+            let tally = &mut self.tallies.all[index];
+            tally.levels.add(self.now, [change[0], 0.0, 0.0, 0.0]);
+            tally.counters[Counter::Accepted as usize] +=
+                u64::from(counters.contains(&Counter::Accepted));
         }
     }
 
     #[inline(never)]
-    fn post_in_detail(&mut self, index: u32, change: Change, counter: Option<Counter>) {
-        self.post_to(index, change, counter);
+    fn post_in_detail(&mut self, index: u32, change: Change, counters: &[Counter]) {
+        self.post_to(index, change, counters);
+    }
+
+    /// Posts to a place as a whole and to a class at it, and returns the place of its array.
+    #[inline(always)]
+    fn post_once<const BARE: bool>(
+        &mut self,
+        place: u32,
+        class: u16,
+        change: Change,
+        counters: &[Counter],
+    ) -> u32 {
+        let lanes = if BARE { 1 } else { self.tallies.lanes };
+        if lanes > 1 {
+            self.post_to_class(place * lanes + 1 + u32::from(class), change, counters);
+        }
+        self.post_to(place * lanes, change, counters)
+    }
+
+    #[inline(always)]
+    pub(super) fn post_to_system<const BARE: bool>(
+        &mut self,
+        class: u16,
+        more: f64,
+        counters: &[Counter],
+    ) {
+        self.post_once::<BARE>(self.tallies.system, class, [more, 0.0, 0.0, 0.0], counters);
     }
 
     #[inline(always)]
@@ -156,27 +185,23 @@ impl Engine<'_> {
         change: Change,
         counter: Option<Counter>,
     ) {
-        self.post_as::<false>(place, class, change, counter);
+        match counter {
+            Some(counter) => self.post_as::<false>(place, class, change, &[counter]),
+            None => self.post_as::<false>(place, class, change, &[]),
+        }
     }
 
     #[inline(always)]
     pub(super) fn post_as<const BARE: bool>(
         &mut self,
-        mut place: u32,
+        place: u32,
         class: u16,
         change: Change,
-        counter: Option<Counter>,
+        counters: &[Counter],
     ) {
-        let lanes = if BARE { 1 } else { self.tallies.lanes };
-        loop {
-            let whole = place * lanes;
-            place = self.post_to(whole, change, counter);
-            if lanes > 1 {
-                self.post_to_class(whole + 1 + u32::from(class), change, counter);
-            }
-            if place == NONE {
-                break;
-            }
+        let array = self.post_once::<BARE>(place, class, change, counters);
+        if array != NONE {
+            self.post_once::<BARE>(array, class, change, counters);
         }
     }
 
@@ -186,8 +211,8 @@ impl Engine<'_> {
         while place != NONE && (class.is_none() || self.tallies.lanes > 1) {
             let index = self.tallies.index(place, class);
             match class {
-                Some(_) => self.post_to_class(index, change, None),
-                None => _ = self.post_to(index, change, None),
+                Some(_) => self.post_to_class(index, change, &[]),
+                None => _ = self.post_to(index, change, &[]),
             }
             place = self.tallies.all[index].array;
         }

@@ -189,7 +189,8 @@ impl Engine<'_> {
 
     /// The events that a person would call such, in order.
     pub fn coming(&self) -> impl Iterator<Item = Coming> {
-        self.calendar.upcoming().into_iter().filter_map(|(time, event)| {
+        self.calendar.upcoming().into_iter().filter_map(|event| {
+            let time = event.time;
             self.describe(event).map(|(place, due)| Coming { time, place, due })
         })
     }

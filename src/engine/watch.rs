@@ -5,7 +5,7 @@ use super::calendar::Kind;
 use super::tally::{Tally, signal};
 use super::{Engine, NONE};
 use crate::model::{
-    Binary, Counter, Expr, Field, Form, HERE, ListOp, NodeFact, Read, Setting, Staffing, Timing,
+    Binary, Counter, Expr, Field, HERE, ListOp, NodeFact, Read, Setting, Staffing, Timing,
 };
 use std::collections::VecDeque;
 
@@ -196,7 +196,7 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn refresh_room(&mut self, node: u32) {
         if let Some(setting) = &self.stations[node].spec.waiting_room
-            && setting.form == Form::General
+            && setting.constant().is_none()
         {
             self.stations[node].room = self.count(setting, node);
         }

@@ -69,32 +69,36 @@ impl Draw {
 }
 
 impl Expr {
-    /// Its value as [`eval`] would draw it, if it is of a shape that needs only random numbers: a
-    /// draw with constant arguments, a `pick` from a constant list, or a fixed `random` of those.
-    /// Otherwise the stream is left as it was.
-    #[inline(always)]
-    pub fn draw_alone(&self, tables: &[Arc<[f64]>], stream: &mut Rng) -> Option<f64> {
-        let (mut expr, mut rng) = (self, stream.clone());
-        let value = loop {
-            match expr {
-                Expr::Const(value) => break *value,
-                Expr::Random(random) => expr = random.arm(random.totals.as_ref()?, &mut rng),
-                Expr::Draw(draw) if draw.limits.is_none() => {
-                    let sampler = draw.sampler.as_ref()?;
-                    *stream = rng;
-                    return Some(sampler.sample(stream));
-                }
-                Expr::List(ListOp::Pick, operands, _) => {
-                    let [Expr::Const(list)] = operands[..] else { return None };
-                    let list =
-                        tables.get(lists::table_index(list)?).filter(|list| !list.is_empty())?;
-                    break list[rng.random_range(0..list.len() as u32) as usize];
-                }
-                _ => return None,
+    /// Whether it needs only random numbers: it is a draw with constant arguments, a `pick` from a
+    /// constant list, or a `random` of those with constant chances.
+    pub(super) fn is_blind(&self) -> bool {
+        match self {
+            Expr::Const(_) => true,
+            Expr::Random(random) => {
+                random.totals.is_some() && random.arms.iter().all(Expr::is_blind)
             }
-        };
-        *stream = rng;
-        Some(value)
+            Expr::Draw(draw) => draw.sampler.is_some() && draw.limits.is_none(),
+            Expr::List(ListOp::Pick, operands, _) => matches!(operands[..], [Expr::Const(_)]),
+            _ => false,
+        }
+    }
+
+    /// What [`eval`] would draw for a blind expression. The checker lets no empty list get here.
+    #[inline(always)]
+    pub fn draw_blindly(mut self: &Self, tables: &[Arc<[f64]>], rng: &mut Rng) -> Option<f64> {
+        loop {
+            if let Expr::Draw(draw) = self {
+                return Some(draw.sampler.as_ref()?.sample(rng));
+            } else if let Expr::Random(random) = self {
+                self = random.arm(random.totals.as_ref()?, rng);
+            } else if let Expr::List(_, operands, _) = self {
+                let list = tables.get(lists::table_index(operands.first()?.constant()?)?)?;
+                return (!list.is_empty())
+                    .then(|| list[rng.random_range(0..list.len() as u32) as usize]);
+            } else {
+                return self.constant();
+            }
+        }
     }
 }
 

@@ -108,6 +108,7 @@ pub(crate) fn eval<W: World>(expr: &Expr, world: &mut W) -> f64 {
     match expr {
         Expr::Const(value) => *value,
         Expr::Binary(op, pair) => binary(*op, pair, world),
+        Expr::Time => world.time(),
         _ => branch(expr, world),
     }
 }

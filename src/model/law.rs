@@ -221,7 +221,7 @@ impl Sampler {
         Exp1.sample(rng)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, rng: &mut Rng) -> f64 {
         let normal = |rng: &mut Rng| -> f64 { StandardNormal.sample(rng) };
         match *self {

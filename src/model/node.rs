@@ -1,6 +1,6 @@
 //! What a node, a pool or a source is told to do.
 
-use super::{Expr, Schedule};
+use super::{Expr, Sampler, Schedule};
 use crate::diagnostic::Span;
 use std::sync::Arc;
 
@@ -20,8 +20,26 @@ pub(crate) struct Setting {
 #[repr(u8)]
 pub(crate) enum Form {
     Const(f64),
-    Exponential { mean: f64 },
+    Exponential {
+        mean: f64,
+    },
+    /// It reads nothing but random numbers.
+    Blind,
     General,
+}
+
+impl Form {
+    pub fn of(expr: &Expr) -> Self {
+        match expr {
+            Expr::Const(value) => Form::Const(*value),
+            Expr::Draw(draw) if expr.is_blind() => match draw.sampler {
+                Some(Sampler::Exponential { mean }) => Form::Exponential { mean },
+                _ => Form::Blind,
+            },
+            _ if expr.is_blind() => Form::Blind,
+            _ => Form::General,
+        }
+    }
 }
 
 impl Setting {

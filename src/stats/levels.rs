@@ -17,63 +17,91 @@ impl Occupancy {
     }
 }
 
-/// Each level has a clock of its own, so a change costs nothing for those that it leaves alone.
+/// Finite levels that change at nearly every event.
+///
+/// The area under a level is the level times the time, less each change times its date, so a change
+/// costs one subtraction. Its rounding is of the size of the clock's own, times the level.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Levels {
     pub level: [f64; 4],
+    /// The area so far, less the level times the time.
+    balance: [f64; 4],
+    peak: [f64; 4],
+    /// When the level last changed. It is kept only while the level is above its peak.
     since: [f64; 4],
-    past: Occupancy,
 }
 
 impl Levels {
     #[inline(always)]
-    fn advance_one(&mut self, i: usize, now: f64) {
-        let (level, span) = (self.level[i], now - self.since[i]);
-        self.since[i] = now;
-        self.past.area[i] += level * span;
-        if level > self.past.peak[i] {
-            std::hint::cold_path();
-            if span > 0.0 {
-                self.past.peak[i] = level;
-            }
-        }
-    }
-
-    /// Passes over a span of no length, which would make NaN of an infinite level.
-    fn advance(&mut self, now: f64) {
-        for i in 0..4 {
-            if now > self.since[i] {
-                self.advance_one(i, now);
-            }
-        }
-    }
-
-    /// For finite levels.
-    #[inline(always)]
     pub fn add(&mut self, now: f64, change: [f64; 4]) {
         for (i, change) in change.into_iter().enumerate() {
             if change != 0.0 {
-                self.advance_one(i, now);
-                self.level[i] += change;
+                let (old, new) = (self.level[i], self.level[i] + change);
+                self.level[i] = new;
+                self.balance[i] -= change * now;
+                if if change > 0.0 { new } else { old } > self.peak[i] {
+                    std::hint::cold_path();
+                    self.note_peak(i, old, now);
+                }
             }
         }
     }
 
-    pub fn set(&mut self, now: f64, level: [f64; 4]) {
-        self.advance(now);
-        self.level = level;
+    #[inline(always)]
+    fn note_peak(&mut self, i: usize, level: f64, now: f64) {
+        if std::mem::replace(&mut self.since[i], now) < now && level > self.peak[i] {
+            self.peak[i] = level;
+        }
     }
 
     /// What has passed since the last harvest.
     pub fn peek(mut self, now: f64) -> Occupancy {
-        self.advance(now);
-        self.past
+        (0..4).for_each(|i| self.note_peak(i, self.level[i], now));
+        // Changes that undo each other at one instant must not leave their rounding behind.
+        let area = |i: usize| match self.peak[i] > 0.0 {
+            true => (self.balance[i] + self.level[i] * now).max(0.0),
+            false => 0.0,
+        };
+        Occupancy { area: std::array::from_fn(area), peak: self.peak }
     }
 
     /// What has passed since the last harvest, after which the count starts afresh.
     pub fn harvest(&mut self, now: f64) -> Occupancy {
-        self.advance(now);
-        std::mem::take(&mut self.past)
+        let (past, level) = (self.peek(now), self.level);
+        *self = Self {
+            level,
+            balance: level.map(|level| -level * now),
+            peak: [0.0; 4],
+            since: [now; 4],
+        };
+        past
+    }
+}
+
+/// Levels that seldom change, and that may be infinite.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Plateaus {
+    pub level: [f64; 4],
+    past: Occupancy,
+    since: f64,
+}
+
+impl Plateaus {
+    pub fn set(&mut self, now: f64, level: [f64; 4]) {
+        *self = Self { level, past: self.peek(now), since: now };
+    }
+
+    /// What has passed since the last restart.
+    pub fn peek(mut self, now: f64) -> Occupancy {
+        if now > self.since {
+            let area = self.level.map(|level| level * (now - self.since));
+            self.past.merge(&Occupancy { area, peak: self.level });
+        }
+        self.past
+    }
+
+    pub fn restart(&mut self, now: f64) {
+        (self.past, self.since) = (Occupancy::default(), now);
     }
 }
 

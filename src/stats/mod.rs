@@ -7,7 +7,7 @@ mod levels;
 mod sample;
 mod spread;
 
-pub(crate) use levels::{Levels, Occupancy};
+pub(crate) use levels::{Levels, Occupancy, Plateaus};
 pub(crate) use sample::Sample;
 pub use spread::Estimate;
 pub(crate) use spread::{Confidence, Spread};

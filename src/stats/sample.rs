@@ -114,16 +114,7 @@ impl Sample {
             if batch.min < 0.0 {
                 self.pending.iter().filter(|&&x| x < 0.0).for_each(|x| folded.negative.add(-x));
             }
-            // Zeros come at random among waits, so they are squeezed out without a branch.
-            let mut kept = if batch.min > 0.0 { self.pending.len() } else { 0 };
-            if kept == 0 && batch.max > 0.0 {
-                for i in 0..self.pending.len() {
-                    let value = self.pending[i];
-                    self.pending[kept] = value;
-                    kept += usize::from(value > 0.0);
-                }
-            }
-            self.pending[..kept].iter().for_each(|&x| folded.positive.add(x));
+            folded.positive.add_all(&self.pending, [batch.min, batch.max]);
         }
         self.pending.clear();
     }

@@ -256,10 +256,8 @@ impl Engine<'_> {
     fn audit_leaks(&self) -> Audit {
         use crate::engine::calendar::Kind;
         let events = self.calendar.upcoming();
-        let cleaning = events
-            .iter()
-            .filter(|event| event.1.kind == Kind::CleanedUp)
-            .map(|event| event.1.subject);
+        let cleaning =
+            events.iter().filter(|event| event.kind == Kind::CleanedUp).map(|event| event.subject);
         let has_server = |c: &u32| {
             matches!(self.customers[*c].phase, Phase::Serving | Phase::Halted | Phase::Blocked)
         };
@@ -296,7 +294,7 @@ impl Engine<'_> {
         });
         require!(
             timers.filter(|&timer| timer != NONE).count()
-                == events.iter().filter(|event| is_personal(event.1.kind)).count(),
+                == events.iter().filter(|event| is_personal(event.kind)).count(),
             "a timer has leaked"
         );
         Ok(())

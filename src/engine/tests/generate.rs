@@ -33,6 +33,7 @@ impl Generator {
             "pick([0, 1, 2])",
             "cycle([4, 0, 1])",
             "pick([1, 7])",
+            "ceil(exponential(mean: 1 + here.queue / 4))",
         ])
     }
 
@@ -47,7 +48,9 @@ impl Generator {
         match self.rng.random_range(0..8) {
             0 => out.to_owned(),
             1 => format!("random {{ 0.6 => shortest_queue([{a}, {b}]), else => {out} }}"),
-            2 => format!("if customer.visits(here) < 2 and chance(0.8) then {a} else {out}"),
+            2 if self.richness > 0.0 => {
+                format!("if customer.visits(here) < 2 and chance(0.8) then {a} else {out}")
+            }
             _ => format!("random {{ 0.4 => {a}, 0.25 => {b}, else => {out} }}"),
         }
     }
@@ -80,11 +83,18 @@ impl Generator {
                 "interarrival = 2",
                 "interarrival = pick([0, 1, 6])",
                 "arrival_times = [-3, -1, 0, 0, 4, 4, 9, 12, 20]",
+                "arrival_rate = 0.5",
+                "interarrival = exponential(mean: 2)",
                 "arrival_rate = rota / 3",
                 "arrival_rate = 0.4 + 0.3 * sin(t)",
             ])
             .into(),
         );
+        if self.classes && self.rng.random_bool(0.25) {
+            let stream = lines.pop().unwrap();
+            lines.extend([" for c =", " for a ="].map(|class| stream.replacen(" =", class, 1)));
+            return lines.extend(is_source.then(|| format!("next = {}", self.node())));
+        }
         lines.extend(self.classes.then(|| format!("class = {CLASS}")));
         lines.extend(self.has(0.3).then(|| "arrival_batch = pick([0, 1, 3])".into()));
         lines.extend(self.has(0.2).then(|| "initial = 3".into()));
@@ -146,6 +156,8 @@ impl Generator {
                 "round_robin(quantum: 2, overhead: 1)",
             ];
             lines.push(format!("discipline = {}", self.pick(&options)));
+        } else if self.rng.random_bool(0.12) {
+            lines.push("discipline = sharing".into());
         }
         for (weight, line) in [
             (0.45, "waiting_room"),
@@ -156,7 +168,9 @@ impl Generator {
         ] {
             let value = match line {
                 _ if !self.has(weight) => continue,
-                "waiting_room" => self.pick(&["= 0", "= 1", "= 2", "= level"]).to_owned(),
+                "waiting_room" => self
+                    .pick(&["= 0", "= 1", "= 2", "= level", "= max(2 - here.blocked, 0)"])
+                    .to_owned(),
                 "preempt" => format!("= {}", self.pick(&RECOVERIES)),
                 "service_batch" => self
                     .pick(&[
@@ -218,7 +232,7 @@ impl Generator {
 
 pub(crate) fn network(seed: u64) -> String {
     let mut rng = seeded([seed; 4]);
-    let richness = [0.0, 0.15, 0.4, 0.7, 1.0][rng.random_range(0..5)];
+    let richness = [0.0, 0.0, 0.15, 0.4, 0.7, 1.0][rng.random_range(0..6)];
     let (count, is_array) = (rng.random_range(1..=3), rng.random_bool(0.2));
     let names: Vec<String> = (0..count).map(|node| format!("n{node}")).collect();
     let mut nodes = names.clone();
@@ -231,16 +245,22 @@ pub(crate) fn network(seed: u64) -> String {
 schedule patchy { until 2 => 1, until 3 => 1, period = 5, offset = 1 }
 schedule closing { until 7 => 1, until 9 => 4, until 15 => 2, else => 1 }
 schedule clinics { at 2 => 2, at 3 => 0, at 5 => 1 }
-attribute size = pick([1, 2, 3])
 var level = 1
 track present = system.count
-measure total = sum of sojourn_time
-measure waited = mean of waiting_time over customers
 "
     .to_owned();
+    text += generator.pick(&["", "measure total = sum of sojourn_time\nmeasure waited = mean of waiting_time over customers\n"]);
+    text += generator
+        .pick(&["", "measure first = max of server_id where node == n0 and waiting_time > 0\n"]);
+    text += if richness > 0.0 { "attribute size = pick([1, 2, 3])\n" } else { "" };
     if classes {
-        let priorities =
-            if generator.has(1.0) { [1, 2, 2 + u8::from(generator.has(0.5))] } else { [0; 3] };
+        text += generator.pick(&[
+            "",
+            "",
+            "track a_waits = n0.a.queue\n",
+            "measure c_is_served = n0.c.busy.mean\n",
+        ]);
+        let priorities = [[0; 3], [1, 2, 2], [1, 2, 3]][generator.rng.random_range(0..3)];
         ["a", "b", "c"].iter().zip(priorities).for_each(|(class, priority)| {
             text += &format!("class {class} {{ priority = {priority} }}\n")
         });

@@ -10,15 +10,15 @@ use std::collections::BTreeSet;
 
 const OBSERVED: Options = Options { keep_records: true, observe: true, max_population: 400 };
 
-fn bits(values: impl IntoIterator<Item = f64>) -> Vec<u64> {
+fn bits(values: &[f64]) -> Vec<u64> {
     values
-        .into_iter()
+        .iter()
         .map(|value| if value.is_nan() { 0 } else { (value + 0.0).to_bits() + 1 })
         .collect()
 }
 
-/// The window's records and every result, bit for bit.
-fn everything(engine: &Engine) -> [Vec<u64>; 2] {
+/// The window's records, and every result.
+fn everything(engine: &Engine) -> [Vec<f64>; 2] {
     let (model, books, incomplete) =
         (engine.model, engine.books().unwrap(), engine.incomplete_records());
     let rows =
@@ -34,7 +34,7 @@ fn everything(engine: &Engine) -> [Vec<u64>; 2] {
         );
         results.extend(model.outputs.inputs.iter().map(|&input| books.input(input, slice)));
     }
-    [bits(records), bits(results)]
+    [records.collect(), results]
 }
 
 fn check_records(engine: &Engine) -> Result<(), String> {
@@ -130,28 +130,44 @@ fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
     Ok(Some(engine))
 }
 
-/// Returns whether a plain node took part.
-fn check(model: &Model) -> Result<bool, String> {
-    let Some(general) = stepped(model)? else { return Ok(false) };
+/// Runs to the end, stopping after every so many events.
+fn run(model: &Model, keep_records: bool, stride: u64) -> Result<Engine<'_>, String> {
+    let mut engine = Engine::new(model, 1, Options { keep_records, observe: false, ..OBSERVED });
+    while engine.finish().is_none() {
+        let pause = if stride < u64::MAX { engine.now() + 0.75 } else { f64::INFINITY };
+        engine.advance(pause, stride).map_err(|fault| fault.sentence())?;
+    }
+    Ok(engine)
+}
+
+/// Returns whether a plain node took part, and whether one did so in a bare model.
+fn check(model: &Model) -> Result<[bool; 2], String> {
+    let Some(general) = stepped(model)? else { return Ok([false; 2]) };
     check_records(&general)?;
-    let mut straight = Engine::new(model, 1, Options { observe: false, ..OBSERVED });
-    straight.advance(f64::INFINITY, u64::MAX).map_err(|fault| fault.sentence())?;
-    if everything(&general) != everything(&straight) {
-        return Err(
-            "running straight through, with the short cuts, differs from stepping without them"
-                .into(),
-        );
+    let [records, results] = everything(&run(model, true, u64::MAX)?);
+    // The short cuts leave out changes that undo each other, so an area may differ by rounding.
+    let is_close = |(a, b): (&f64, &f64)| bits(&[*a]) == bits(&[*b]) || (a - b).abs() < 1e-11;
+    let [general_records, general_results] = everything(&general);
+    if bits(&records) != bits(&general_records)
+        || results.len() != general_results.len()
+        || !results.iter().zip(&general_results).all(is_close)
+    {
+        return Err("running with the short cuts differs from stepping without them".into());
     }
-    let mut bare = model.clone();
-    bare.outputs = Default::default();
-    let mut unrecorded =
-        Engine::new(&bare, 1, Options { keep_records: false, observe: false, ..OBSERVED });
-    unrecorded.advance(f64::INFINITY, u64::MAX).map_err(|fault| fault.sentence())?;
-    let standard = model.standard_results().count();
-    if everything(&unrecorded)[1][..standard] != everything(&general)[1][..standard] {
-        return Err("keeping records and measures changes the results".into());
+    let [stepped_records, stepped_results] = everything(&run(model, true, 2)?);
+    if (bits(&records), bits(&results)) != (bits(&stepped_records), bits(&stepped_results)) {
+        return Err("stopping and going on differs from running straight through".into());
     }
-    Ok(straight.stations.iter().any(|station| station.traits.is_plain))
+    if bits(&everything(&run(model, false, u64::MAX)?)[1]) != bits(&results) {
+        return Err("keeping records changes the results".into());
+    }
+    let bare = Model { outputs: Default::default(), ..model.clone() };
+    let (unmeasured, standard) = (run(&bare, false, u64::MAX)?, model.standard_results().count());
+    if bits(&everything(&unmeasured)[1][..standard]) != bits(&results[..standard]) {
+        return Err("measures and tracks change the other results".into());
+    }
+    let has_plain = unmeasured.stations.iter().any(|station| station.traits.is_plain);
+    Ok([has_plain, has_plain && unmeasured.is_bare()])
 }
 
 #[test]
@@ -159,7 +175,7 @@ fn generated_networks_keep_every_invariant() {
     let seeds = std::env::var("QSIM_SEEDS").unwrap_or("0..1500".into());
     let [first, last] =
         <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|end| end.parse::<u64>().unwrap());
-    let (mut run, mut plain, mut failures) = (0, 0, Vec::new());
+    let (mut run, mut plain, mut bare, mut failures) = (0, 0, 0, Vec::new());
     let mut refusals = BTreeSet::new();
     for seed in first..last {
         let text = generate::network(seed);
@@ -181,7 +197,9 @@ fn generated_networks_keep_every_invariant() {
         };
         run += 1;
         match checked {
-            Ok(has_plain) => plain += u64::from(has_plain),
+            Ok([has_plain, is_bare]) => {
+                (plain, bare) = (plain + u64::from(has_plain), bare + u64::from(is_bare))
+            }
             Err(why) => failures.push((text.len(), seed, why, text)),
         }
     }
@@ -195,9 +213,7 @@ fn generated_networks_keep_every_invariant() {
         .map(|(_, seed, why, text)| format!("seed {seed}: {why}\n{text}"))
         .collect();
     assert!(failures.is_empty(), "{count} of {run} failed, among them:\n{}", shortest.join("\n"));
-    println!(
-        "{run} networks ran, {plain} with a plain node; {} pairs were refused by name",
-        refusals.len()
-    );
-    assert!(run * 2 > last - first && plain * 8 > run, "{run} ran, {plain} with a plain node");
+    let counts = format!("{run} networks ran, {plain} with a plain node and {bare} of those bare");
+    println!("{counts}; {} pairs were refused by name", refusals.len());
+    assert!(run * 2 > last - first && plain * 8 > run && bare * 20 > run, "{counts}");
 }

@@ -1,0 +1,44 @@
+//! A setting's random numbers, and the values that have been drawn from them ahead of need.
+//!
+//! A value that reads no state is the same whenever it is drawn. Drawing such values in blocks keeps
+//! the generator in registers, and takes the slow arithmetic off the path from one event to the next.
+
+use crate::model::{Rng, Sampler};
+
+/// The first block is short, so that a stream which is seldom used wastes little.
+const BLOCKS: [usize; 2] = [4, 32];
+
+#[derive(Clone, Debug)]
+pub(super) struct Stream {
+    pub rng: Rng,
+    /// The next value is the last.
+    pub ahead: Vec<f64>,
+}
+
+impl Stream {
+    pub fn new(rng: Rng) -> Self {
+        Self { rng, ahead: Vec::new() }
+    }
+
+    /// Draws a block, and gives its first value.
+    #[inline(always)]
+    pub fn refill(&mut self, mut draw: impl FnMut(&mut Rng) -> f64) -> f64 {
+        let mut rng = self.rng.clone();
+        self.ahead.resize(BLOCKS[usize::from(self.ahead.capacity() > 0)], 0.0);
+        self.ahead.iter_mut().rev().for_each(|value| *value = draw(&mut rng));
+        self.rng = rng;
+        self.ahead.pop().unwrap_or(f64::NAN)
+    }
+
+    /// For a stream whose values all have this mean.
+    #[inline(always)]
+    pub fn exponential(&mut self, mean: f64) -> f64 {
+        self.ahead.pop().unwrap_or_else(|| self.refill_with_exponentials(mean))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn refill_with_exponentials(&mut self, mean: f64) -> f64 {
+        self.refill(|rng| mean * Sampler::unit_exponential(rng))
+    }
+}
