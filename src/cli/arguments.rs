@@ -186,6 +186,9 @@ pub(crate) struct Sweeping {
     /// Mark the point with the least of this result, measure or parameter, among those that pass
     #[arg(long, value_name = "NAME", alias = "minimize")]
     pub minimise: Option<String>,
+    /// Likewise, the point with the most
+    #[arg(long, value_name = "NAME", alias = "maximize", conflicts_with = "minimise")]
+    pub maximise: Option<String>,
     #[command(flatten)]
     pub running: Running,
 }
@@ -196,7 +199,8 @@ impl Sweeping {
             overrides: self.running.changes.overrides(),
             axes: self.vary.clone(),
             show: self.show.clone(),
-            minimise: self.minimise.clone(),
+            minimise: self.minimise.clone().or(self.maximise.clone()),
+            maximises: self.maximise.is_some(),
         }
     }
 }

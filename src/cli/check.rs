@@ -6,10 +6,10 @@ use crate::report;
 
 pub(super) fn check(check: &arguments::Check) -> Done {
     let (paths, overrides, style) =
-        (files::models_in(&check.files)?, check.changes.overrides(), console::style());
+        (files::programs_in(&check.files)?, check.changes.overrides(), console::style());
     let mut is_sound = true;
-    for (place, path) in paths.iter().enumerate() {
-        match files::load(path).and_then(|program| compile(&program, &overrides)) {
+    for (place, (path, program)) in paths.into_iter().enumerate() {
+        match program.and_then(|program| compile(&program, &overrides)) {
             Ok(model) => {
                 console::warn(&model.warnings, &model.sources);
                 let found = match model.warnings.len() {
@@ -20,7 +20,7 @@ pub(super) fn check(check: &arguments::Check) -> Done {
                 let gap = if place > 0 { "\n" } else { "" };
                 console::print(&format!(
                     "{gap}{}: {found}\n{}",
-                    files::shown(path).display(),
+                    files::shown(&path).display(),
                     report::loads(&model, style)
                 ));
             }

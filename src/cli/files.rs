@@ -3,6 +3,8 @@
 use crate::compile::Program;
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::input::{self, Loader};
+use crate::syntax::tree::{BlockKind, Item, ItemKind};
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -92,9 +94,32 @@ pub(super) fn models_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
         let mut inside: Vec<PathBuf> =
             entries.into_iter().filter(is_wanted).map(|entry| entry.path()).collect();
         inside.sort();
+        inside
+            .iter_mut()
+            .for_each(|path| *path = path.strip_prefix(".").unwrap_or(path).to_owned());
         pending.extend(inside.into_iter().rev());
     }
     Ok(found)
+}
+
+/// Each model among the paths, read. A file that has no network, and that another of them uses, is
+/// no model but a part of one.
+pub(super) fn programs_in(
+    paths: &[PathBuf],
+) -> Result<Vec<(PathBuf, Result<Program, Failure>)>, Diagnostic> {
+    let mut all: Vec<_> =
+        models_in(paths)?.into_iter().map(|path| (path.clone(), load(&path))).collect();
+    let programs = all.iter().filter_map(|(_, program)| program.as_ref().ok());
+    let used = programs
+        .flat_map(|program| program.files().into_keys().filter(|file| file != program.path()));
+    let used: HashSet<PathBuf> = used.filter_map(|file| file.canonicalize().ok()).collect();
+    let is_network = |item: &Item| matches!(&item.kind, ItemKind::Block(block) if block.kind == BlockKind::Network);
+    all.retain(|(path, program)| {
+        let is_partial =
+            program.as_ref().is_ok_and(|program| !program.items.iter().any(is_network));
+        !(is_partial && path.canonicalize().is_ok_and(|path| used.contains(&path)))
+    });
+    Ok(all)
 }
 
 /// A file that is open only while it is being read, since a merge may have more parts than a

@@ -47,7 +47,7 @@ impl Revision {
         });
         let commit = commit.map_err(|error| {
             let error = Diagnostic::error(format!("cannot find the revision `{name}` for `{}`: {}", model.display(), cause(&error)));
-            error.help("name a commit, branch or tag of the repository that holds the model, such as `HEAD~1`")
+            error.help("name a commit, branch or tag that `git log` shows; a shallow clone needs `git fetch --unshallow` first")
         })?;
         Ok(Self { folder, name: name.to_owned(), commit })
     }
@@ -68,7 +68,8 @@ impl Loader for Revision {
             inside.unwrap_or(whole).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         let arguments =
             ["cat-file", "blob", &format!("{}:./{inside}", self.commit)].map(OsString::from);
-        git(&self.folder, &arguments)
-            .map_err(|_| io::Error::other(format!("it is not in the revision `{}`", self.name)))
+        git(&self.folder, &arguments).map_err(|_| {
+            io::Error::other(format!("it was not committed by the revision `{}`", self.name))
+        })
     }
 }

@@ -13,7 +13,8 @@ mod git;
 pub(crate) mod interrupt;
 pub(crate) mod output;
 pub(crate) mod page;
-pub(crate) mod runs;
+pub(crate) mod present;
+mod runs;
 pub(crate) mod test;
 
 use crate::diagnostic::Failure;

@@ -5,12 +5,13 @@ use super::files::{self, Sipped};
 use super::git::Revision;
 use super::output::Output;
 use super::page::Page;
+use super::present::present;
 use super::{Done, console};
 use crate::compile::{Overrides, Program, compile};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::experiment::{self, Control, Findings, Order, Results, Study};
+use crate::diagnostic::Failure;
+use crate::experiment::{self, Control, Findings, Order, Study};
 use crate::model::Model;
-use crate::report::{self, Format, RecordWriter, html::Recipe};
+use crate::report::{Format, RecordWriter, html::Recipe};
 use clap::ValueEnum;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,49 +19,6 @@ use std::sync::Arc;
 /// The files that a model has read, and `named`, which may be `-`.
 fn inputs(program: &Program, named: &Path) -> Vec<PathBuf> {
     program.files().into_keys().chain([named.to_owned()]).collect()
-}
-
-/// Prints findings, after their warnings and faults. Returns whether every point had results.
-pub(crate) fn present(findings: &Findings, format: Format) -> bool {
-    let mut is_whole = true;
-    let mut seen = std::collections::HashSet::new();
-    let mut warn = |label: Option<String>, results: &Results| {
-        for warning in results
-            .warnings()
-            .filter(|warning| seen.len() < 20 && seen.insert((*warning).clone()))
-            .collect::<Vec<_>>()
-        {
-            let message = label.as_ref().map_or(warning.message.clone(), |label| {
-                format!("with {label}: {}", warning.message)
-            });
-            console::warn([&Diagnostic { message, ..warning.clone() }], &results.model.sources);
-        }
-    };
-    match findings {
-        Findings::Run(results) => console::warn(results.warnings(), &results.model.sources),
-        Findings::Comparison(comparison) => [&comparison.other, &comparison.base]
-            .into_iter()
-            .zip(comparison.labels.iter().rev())
-            .for_each(|(side, label)| warn(Some(label.clone()), side)),
-        Findings::Sweep(sweep) => {
-            for (index, point) in sweep.points.iter().enumerate() {
-                match &point.results {
-                    Ok(results) => warn(Some(sweep.label(index)), results),
-                    Err(failure) => {
-                        let mut failure = failure.clone();
-                        failure.diagnostics.iter_mut().for_each(|error| {
-                            error.message =
-                                format!("with {}: {}", sweep.label(index), error.message)
-                        });
-                        console::report(&failure);
-                        is_whole = false;
-                    }
-                }
-            }
-        }
-    }
-    console::print(&report::render(findings, format, console::style().colour));
-    is_whole
 }
 
 /// Writes the page, if one was asked for, and prints the findings. The page comes first, since a

@@ -1,16 +1,14 @@
 //! `qsim test`: every model that has an `expect`, run and judged.
 
 use super::{Done, arguments, console, files};
-use crate::compile::compile;
+use crate::compile::{Program, compile};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::experiment::{self, Results, Verdict};
 use crate::report::{self, Format};
 use crate::syntax::tree::ItemKind;
-use std::path::Path;
 
 /// `None` for a file with nothing to test.
-fn results(path: &Path, running: &arguments::Running) -> Result<Option<Results>, Failure> {
-    let program = files::load(path)?;
+fn results(program: Program, running: &arguments::Running) -> Result<Option<Results>, Failure> {
     if !program.items.iter().any(|item| matches!(item.kind, ItemKind::Expect { .. })) {
         return Ok(None);
     }
@@ -21,9 +19,9 @@ fn results(path: &Path, running: &arguments::Running) -> Result<Option<Results>,
 pub(super) fn test(test: &arguments::Test) -> Done {
     let (style, format) = (console::style(), test.running.format);
     let (mut counts, mut errors, mut rows) = ([0; 3], 0, Vec::new());
-    for path in files::models_in(&test.files)? {
+    for (path, program) in files::programs_in(&test.files)? {
         let name = files::shown(&path).display().to_string();
-        match results(&path, &test.running) {
+        match program.and_then(|program| results(program, &test.running)) {
             Ok(None) => {}
             Ok(Some(results)) => {
                 console::warn(results.warnings(), &results.model.sources);

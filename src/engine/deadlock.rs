@@ -87,7 +87,26 @@ impl Engine<'_> {
         }
     }
 
+    /// A copy is not stuck while another that can move may yet have it cancelled.
     fn is_stuck(&mut self, c: u32) -> bool {
+        if !self.is_held_up(c) {
+            return false;
+        }
+        let mut kin = Vec::new();
+        self.list_cancelling_kin(c, &mut kin);
+        kin.into_iter().all(|other| self.is_held_up(other))
+    }
+
+    /// The end of a copy may have been the last hope of those that it could have had cancelled.
+    pub(super) fn suspect_kin(&mut self, c: u32) {
+        if self.model.features.can_deadlock && self.deadlock.found.is_none() {
+            let mut suspects = std::mem::take(&mut self.deadlock.suspects);
+            self.list_cancelling_kin(c, &mut suspects);
+            (self.deadlock.suspects, self.needs_attention) = (suspects, true);
+        }
+    }
+
+    fn is_held_up(&mut self, c: u32) -> bool {
         let customer = self.customers[c];
         match customer.phase {
             Phase::Blocked => match self.details[c].bound_for {

@@ -68,6 +68,26 @@ impl Engine<'_> {
         self.fork_of(c)?.parent
     }
 
+    /// Adds the copies, forked no further, that are inside the outermost fork which may cancel `c`.
+    pub(super) fn list_cancelling_kin(&self, c: u32, kin: &mut Vec<u32>) {
+        let lineage = std::iter::successors(Some(c), |&c| self.parent_of(c));
+        let forks = lineage.filter_map(|c| self.fork_of(c));
+        let Some(outermost) = forks.filter(|fork| fork.cancels && fork.parent.is_some()).last()
+        else {
+            return;
+        };
+        let mut place = kin.len();
+        kin.extend(&outermost.copies);
+        while let Some(&copy) = kin.get(place) {
+            if self.customers[copy].phase == Phase::Forked {
+                kin.swap_remove(place);
+                kin.extend(&self.forks[self.journeys[copy].fork].copies);
+            } else {
+                place += 1;
+            }
+        }
+    }
+
     pub(super) fn is_join_of(&self, c: u32, to: Destination) -> bool {
         self.fork_of(c).is_some_and(|fork| fork.join == to)
     }
@@ -119,6 +139,7 @@ impl Engine<'_> {
         fork.need = fork.need.saturating_sub(u32::from(has_joined));
         let (need, others, join) = (fork.need, fork.copies.len() as u32 - 1, fork.join);
         self.discard(to);
+        self.suspect_kin(c);
         if let Some(parent) = self.forks[f].parent.take_if(|_| need == 0 || others < need) {
             self.customers[parent].phase = Phase::Moving;
             if need == 0 {

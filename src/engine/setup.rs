@@ -267,6 +267,7 @@ impl<'m> Engine<'m> {
 
     fn open(&mut self) {
         let model = self.model;
+        self.refuse_endless_steps();
         for variable in &model.variables {
             self.variables[variable.slot as usize] =
                 self.number(&variable.first, model.system(), NONE);

@@ -5,13 +5,14 @@ use super::books::Finish;
 use super::calendar::Kind;
 use super::run::Stage;
 use super::{Engine, NONE};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Counter, Setting, Staffing, Timing, short};
 
 /// How many shift changes, ticks and the like to look through for one that gets anyone moving.
 const LOOK_AHEAD: u64 = 200_000;
 /// How many events an open-ended run may take to get one customer nearer its end.
 const PATIENCE: u64 = 50_000_000;
+const MOST_EVENTS: f64 = 1e14;
 
 #[derive(Clone, Debug)]
 pub(super) struct Vigil {
@@ -127,15 +128,40 @@ impl<'m> Engine<'m> {
                 "the run would never end: no customer has {goal} in 50 million events"
             ));
             self.raise(fault.at(plan.span).help(help));
-        } else if plan.until.is_finite() && plan.customers.is_none() && !may_stop && needed > 1e14 {
-            let fault = Diagnostic::error(format!(
-                "the run would take some {needed:.0e} events, which is months of work"
-            ));
-            self.raise(fault.at(plan.span).help(format!(
-                "shorten `until` ({}), or check the units of the rates",
-                short(plan.until)
-            )));
+        } else if plan.until.is_finite()
+            && plan.customers.is_none()
+            && !may_stop
+            && needed > MOST_EVENTS
+        {
+            self.refuse_toil(needed, plan.span, "the rates");
         }
+    }
+
+    /// Before the run: the steps of its schedules and its `every` blocks must be few enough to end.
+    pub(super) fn refuse_endless_steps(&mut self) {
+        let (model, plan) = (self.model, &self.model.plan);
+        let schedules = model.schedules.iter();
+        let schedules =
+            schedules.filter_map(|each| Some((each.period? / each.ends.len() as f64, each.span)));
+        let routines = model.routines.iter().map(|routine| (routine.gap, routine.span));
+        let is_fixed =
+            plan.until.is_finite() && plan.customers.is_none() && plan.stop_when.is_none();
+        if let Some((gap, span)) =
+            schedules.chain(routines).find(|(gap, _)| is_fixed && plan.until / gap > MOST_EVENTS)
+        {
+            self.refuse_toil(plan.until / gap, span, "these times");
+        }
+    }
+
+    fn refuse_toil(&mut self, events: f64, span: Span, what: &str) {
+        let fault = Diagnostic::error(format!(
+            "the run would take some {events:.0e} events, which is months of work"
+        ));
+        let help = format!(
+            "shorten `until` ({}), or check the units of {what}",
+            short(self.model.plan.until)
+        );
+        self.raise(fault.at(span).help(help));
     }
 
     /// The setting that timed an event, and its place.

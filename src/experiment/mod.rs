@@ -27,14 +27,13 @@ pub(crate) use ask::{Answer, answer, ask};
 pub(crate) use batch::run;
 pub(crate) use compare::{Comparison, Difference, compare};
 pub(crate) use part::{Order, merge, write_part};
-pub(crate) use replication::RecordSink;
 pub use results::Verdict;
-pub(crate) use results::{Judgement, Results, Row, Slice, Table, TrackResult};
+pub(crate) use results::{Judgement, Results, Row, Table, TrackResult};
 pub(crate) use study::{Study, of_flag};
 pub(crate) use survey::{
     Flow, Levels, OTHERS, READINGS, Stop, Survey, Timeline, Waits, round_step, survey,
 };
-pub(crate) use sweep::{Point, Sweep, headline_names};
+pub(crate) use sweep::{Sweep, headline_names};
 pub(crate) use vary::Axis;
 pub(crate) use warmup::settle as settle_warmup;
 

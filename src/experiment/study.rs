@@ -16,6 +16,9 @@ pub(crate) struct Study {
     /// The results to show for each point.
     pub show: Vec<String>,
     pub minimise: Option<String>,
+    /// Whether the best point has the most of `minimise`, and not the least.
+    #[serde(default)]
+    pub maximises: bool,
 }
 
 /// The points of a study, compiled.
@@ -37,6 +40,11 @@ pub(crate) fn of_flag(flag: &str, text: &str, error: Diagnostic) -> Failure {
 }
 
 impl Study {
+    /// The flag that asked for a best point, and what it named.
+    pub fn goal(&self) -> Option<(&'static str, &String)> {
+        Some((if self.maximises { "--maximise" } else { "--minimise" }, self.minimise.as_ref()?))
+    }
+
     /// The last axis changes fastest. It fails only if no point compiles.
     pub(super) fn compile(&self, program: &Program) -> Result<Points, Failure> {
         let mut combinations: Vec<Vec<String>> = vec![Vec::new()];

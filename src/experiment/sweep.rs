@@ -34,15 +34,11 @@ fn names(model: &Model) -> impl Iterator<Item = String> + '_ {
 
 /// Before anything runs: `--show` and `--minimise` must name something that some point has.
 pub(super) fn check_names(study: &Study, models: &[Model]) -> Result<(), Failure> {
-    let asked = study
-        .show
-        .iter()
-        .map(|name| ("--show", name))
-        .chain(study.minimise.iter().map(|name| ("--minimise", name)));
+    let asked = study.show.iter().map(|name| ("--show", name)).chain(study.goal());
     for (flag, name) in asked {
         let params = |model: &'_ Model| -> Vec<String> {
             let numbers =
-                model.params.iter().filter(|param| flag == "--minimise" && param.ty != Type::Text);
+                model.params.iter().filter(|param| flag != "--show" && param.ty != Type::Text);
             numbers.map(|param| param.name.clone()).collect()
         };
         if !models
@@ -55,7 +51,9 @@ pub(super) fn check_names(study: &Study, models: &[Model]) -> Result<(), Failure
                 .flat_map(|model| names(model).take(50_000).chain(params(model)))
                 .collect();
             let longer = known.iter().map(String::as_str).find(|known| {
-                known.strip_prefix(name.as_str()).is_some_and(|rest| rest.starts_with('.'))
+                known
+                    .strip_prefix(name.as_str())
+                    .is_some_and(|rest| rest.starts_with('.') || name.contains('.'))
             });
             let near = longer.or_else(|| nearest(name, known.iter().map(String::as_str)));
             let help = near.map_or(
@@ -135,7 +133,8 @@ impl Sweep {
         let scored = |verdict: Verdict| {
             let points = sound().filter(move |(_, results)| results.verdict() == verdict);
             points.filter_map(|(index, results)| {
-                Some((index, value_of(study.minimise.as_ref()?, &results.model, &results.whole)?))
+                let value = value_of(study.minimise.as_ref()?, &results.model, &results.whole)?;
+                Some((index, if study.maximises { -value } else { value }))
             })
         };
         let best = scored(Verdict::Pass).min_by(|a, b| a.1.total_cmp(&b.1));

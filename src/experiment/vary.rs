@@ -63,10 +63,22 @@ fn range(text: &str) -> Option<Result<Vec<String>, String>> {
                     + 0.0
             };
             Ok((0..=(steps + 1e-9) as usize)
-                .map(|i| format!("{} {unit}", value(i)).trim_end().to_owned())
+                .map(|i| {
+                    format!(
+                        "{}{}{unit}",
+                        value(i),
+                        if unit.starts_with(char::is_alphabetic) { " " } else { "" }
+                    )
+                })
                 .collect())
         }
     })
+}
+
+/// The ends of `1-3`.
+fn dashed(text: &str) -> Option<(&str, &str)> {
+    let is_number = |text: &str| text.trim().parse::<f64>().is_ok();
+    text.split_once('-').filter(|(first, last)| is_number(first) && is_number(last))
 }
 
 /// Splits at the commas that are in no brackets and no quotes.
@@ -92,6 +104,11 @@ impl std::str::FromStr for Axis {
             match range(item) {
                 _ if item.is_empty() => return Err(format!("a value of `{name}` is missing")),
                 Some(range) => values.extend(range?),
+                None if let Some((first, last)) = dashed(item) => {
+                    return Err(format!(
+                        "`{item}` would be a subtraction; for a range, write `{first}..{last}`"
+                    ));
+                }
                 None => values.push(item.to_owned()),
             }
         }
@@ -116,6 +133,7 @@ mod tests {
             ("x=-0.2..0.1:0.1", "-0.2|-0.1|0|0.1"),
             ("x=1e-3..3e-3:1e-3", "0.001|0.002|0.003"),
             ("n=1..8:3,20", "1|4|7|20"),
+            ("rate=10/hour..20/hour:10/hour", "10/hour|20/hour"),
             ("gap=5..15:5 min", "5 min|10 min|15 min"),
             ("rule=a,\"b,c\",max(1, 2),../d.csv", "a|\"b,c\"|max(1, 2)|../d.csv"),
         ] {
@@ -130,6 +148,7 @@ mod tests {
             "n=",
             "n=1,,2",
             "n=1..x",
+            "n=1-3",
             "n=1..5:0",
             "n=1..5:-1",
             "x=0.5..0.9",

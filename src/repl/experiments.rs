@@ -6,7 +6,7 @@ use super::paths;
 use super::session::{Session, print, say};
 use crate::cli::arguments::Sweeping;
 use crate::cli::page::Page;
-use crate::cli::{Done, console, runs};
+use crate::cli::{Done, console, present};
 use crate::compile::Gap;
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::experiment::{self, Control, Findings, Results, Verdict};
@@ -23,7 +23,7 @@ fn results(session: &Session, control: &Control) -> Result<Results, Failure> {
 pub(super) fn run(session: &mut Session, _: &str) -> Done {
     let results = results(session, &Control::default())?;
     let model = results.model.clone();
-    runs::present(&Findings::Run(results), Format::Table);
+    present::present(&Findings::Run(results), Format::Table);
     session.live.get_or_insert_with(|| Live::new(model));
     let halt = travel(session, |live| live.go(f64::INFINITY, |_| Ok(false)))?;
     if session.is_terminal {
@@ -85,7 +85,7 @@ pub(super) fn sweep(session: &mut Session, argument: &str) -> Done {
     session.require(Gap::Part)?;
     let (study, control) = (sweeping.study(), sweeping.running.control());
     let findings = console::attend(&control, || study.run(&session.built.program, &control))?;
-    Ok(runs::present(&findings, sweeping.running.format))
+    Ok(present::present(&findings, sweeping.running.format))
 }
 
 pub(super) fn report(session: &mut Session, argument: &str) -> Done {

@@ -55,14 +55,16 @@ pub(crate) fn counts(results: &Results, stations: &[u32]) -> Vec<Metric> {
 }
 
 pub(crate) fn times_and_levels(results: &Results, stations: &[u32]) -> Vec<Metric> {
+    let is_unlimited = |&station: &u32| results.get(station, Metric::Utilisation).value.is_none();
+    let unlimited = stations.iter().any(is_unlimited);
+    let can_wait = !stations.iter().all(is_unlimited) || is_seen(results, stations, MEAN_QUEUE);
     let always = [
         MEAN_WAIT,
         Metric::Time(Quantity::Waiting, Stat::Quantile(95.0)),
         MEAN_SOJOURN,
         MEAN_QUEUE,
     ];
-    let unlimited =
-        stations.iter().any(|&station| results.get(station, Metric::Utilisation).value.is_none());
+    let always = always.into_iter().filter(|&metric| can_wait || metric == MEAN_SOJOURN);
     let sometimes = [
         Metric::Utilisation,
         Metric::Time(Quantity::Interrupted, Stat::Mean),
@@ -72,7 +74,6 @@ pub(crate) fn times_and_levels(results: &Results, stations: &[u32]) -> Vec<Metri
     ];
     let sometimes = sometimes.into_iter().filter(|&metric| is_seen(results, stations, metric));
     always
-        .into_iter()
         .chain(sometimes)
         .chain(unlimited.then_some(Metric::Level(Level::Busy, Stat::Mean)))
         .collect()

@@ -4,7 +4,7 @@ use super::columns::{self, MEAN_SOJOURN};
 use super::figures::{self, harmless};
 use super::grid::{Grid, Style, wrap};
 use crate::experiment::{Comparison, Difference, Results, Row, headline_names};
-use crate::model::{Metric, Scope, Scratch, short};
+use crate::model::{Metric, Scope, short};
 use std::collections::{HashMap, HashSet};
 
 /// The names worth showing for one side: what the model asks about, and then its nodes.
@@ -54,7 +54,7 @@ pub(crate) fn chosen_rows(comparison: &Comparison) -> Vec<&Row<Difference>> {
 pub(crate) fn changed_params(comparison: &Comparison) -> Vec<String> {
     let show = |results: &Results, name: &str| {
         let param = results.model.params.iter().find(|param| param.name == name)?;
-        Some(harmless(&results.model.show(param.value, &param.ty, &Scratch::default())))
+        Some(figures::param(param, &results.model))
     };
     let change = |name: &String| {
         Some((show(&comparison.base, name)?, show(&comparison.other, name)?))
@@ -100,13 +100,12 @@ pub(super) fn render(comparison: &Comparison, style: Style) -> String {
         let unit = Some(figures::unit(*dimension, model))
             .filter(|unit| !unit.is_empty())
             .map_or(String::new(), |unit| format!(" ({unit})"));
-        let sign = if value.change.value > Some(0.0) { "+" } else { "" };
         let mark = if value.is_clear() { "*" } else { "" };
         grid.rows.push(vec![
             format!("{name}{unit}"),
             figures::value(&value.base),
             figures::value(&value.other),
-            format!("{sign}{}", figures::estimate(&value.change)),
+            figures::change(&value.change),
             mark.to_owned(),
         ]);
     }
@@ -124,7 +123,8 @@ pub(super) fn render(comparison: &Comparison, style: Style) -> String {
         ),
     };
     let verdicts = verdicts(comparison).map_or(String::new(), |grid| grid.render(style));
-    let sections = [lines.join("\n"), table, verdicts];
+    let sections =
+        [lines.join("\n"), table, super::profile::of_comparison(comparison, style), verdicts];
     sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n\n")
         + "\n"
 }

@@ -1,7 +1,7 @@
 //! Numbers and times for people, with no more digits than their intervals support.
 
 use crate::compile::units::UNITS;
-use crate::model::{Dimension, Model, Scratch, Type, rounded, short};
+use crate::model::{Dimension, Model, Param, Scratch, TimeUnit, Type, rounded, short};
 use crate::stats::Estimate;
 
 pub(crate) const ABSENT: &str = "–";
@@ -71,12 +71,40 @@ pub(crate) fn quantity(value: &Estimate, dimension: Dimension, model: &Model) ->
     format!("{} {unit}", estimate(value)).trim_end().to_owned()
 }
 
+/// `+0.12 ± 0.03`
+pub(crate) fn change(change: &Estimate) -> String {
+    format!("{}{}", if change.value > Some(0.0) { "+" } else { "" }, estimate(change))
+}
+
+/// A parameter's value. A time or a rate is given in a unit that makes it a round number, if any does.
+pub(crate) fn param(param: &Param, model: &Model) -> String {
+    let (Type::Number(dimension), Some(own)) = (&param.ty, model.time_unit) else {
+        return harmless(&model.show(param.value, &param.ty, &Scratch::default()));
+    };
+    let per = |unit: &TimeUnit| short(param.value * unit.milliseconds / own.milliseconds);
+    match dimension.power {
+        1 if param.value.is_finite() && param.value > 0.0 => duration(param.value, model),
+        -1 if param.value.is_finite() => {
+            let mut longer = UNITS
+                .iter()
+                .map(|unit| unit.0)
+                .filter(|unit| unit.milliseconds >= own.milliseconds);
+            let unit = longer.find(|unit| {
+                !per(unit).contains('.') || per(unit).len() <= 4 && !per(unit).starts_with('0')
+            });
+            let unit = unit.filter(|unit| per(unit).len() <= 4).unwrap_or(own);
+            format!("{} / {}", per(&unit), unit.name)
+        }
+        _ => short(param.value),
+    }
+}
+
 /// A length of time, in the longest unit that makes it a whole number: `4 weeks`.
 pub(crate) fn duration(time: f64, model: &Model) -> String {
     let Some(own) = model.time_unit.filter(|_| time.is_finite() && time > 0.0) else {
         return short(time);
     };
-    let amount = |unit: &crate::model::TimeUnit| time * own.milliseconds / unit.milliseconds;
+    let amount = |unit: &TimeUnit| time * own.milliseconds / unit.milliseconds;
     let whole = UNITS
         .iter()
         .rev()

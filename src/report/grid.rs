@@ -2,6 +2,7 @@
 
 use crate::experiment::Verdict;
 use comfy_table::{CellAlignment, Table, presets};
+use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 pub(crate) const WIDTH: usize = 100;
@@ -88,16 +89,26 @@ impl Grid {
             })
             .collect();
         let room = (WIDTH + GAP).saturating_sub(widths[..self.keys].iter().sum());
-        let (mut parts, mut used) = (vec![Vec::from_iter(0..self.keys)], 0);
-        for (column, &width) in widths.iter().enumerate().skip(self.keys) {
-            if used > 0 && used + width > room {
-                parts.push(Vec::from_iter(0..self.keys));
-                used = 0;
-            }
-            parts.last_mut().into_iter().for_each(|part| part.push(column));
-            used += width;
+        let parts = self.split(&widths, room);
+        let with_keys = |part: &Range<usize>| Vec::from_iter((0..self.keys).chain(part.clone()));
+        parts.iter().map(|part| self.part(&with_keys(part), style)).collect::<Vec<_>>().join("\n\n")
+    }
+
+    /// Columns whose headings start alike stay together if they can, and none is left on its own.
+    fn split(&self, widths: &[usize], room: usize) -> Vec<Range<usize>> {
+        let fits = |columns: Range<usize>| widths[columns].iter().sum::<usize>() <= room;
+        let first_line = |column: usize| self.header[column].lines().next();
+        let (mut parts, mut start) = (Vec::new(), self.keys);
+        while start + 1 < widths.len() && !fits(start..widths.len()) {
+            let ends =
+                (start + 1..widths.len().min(start + WIDTH)).rev().filter(|&end| fits(start..end));
+            let is_neat =
+                |&end: &usize| end + 1 < widths.len() && first_line(end - 1) != first_line(end);
+            let end = ends.clone().find(is_neat).or(ends.max()).unwrap_or(start + 1);
+            parts.push(std::mem::replace(&mut start, end)..end);
         }
-        parts.iter().map(|columns| self.part(columns, style)).collect::<Vec<_>>().join("\n\n")
+        parts.push(start..widths.len());
+        parts
     }
 
     /// Pads a column's cells on the right, so that their `±` stand under each other.

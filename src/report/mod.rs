@@ -11,15 +11,17 @@ pub(crate) mod html;
 mod json;
 mod loads;
 pub(crate) mod plot;
+mod profile;
 mod records;
 mod run;
 pub(crate) mod sweep;
+mod verdicts;
 
 use crate::experiment::Findings;
 
 pub(crate) use loads::loads;
 pub(crate) use records::RecordWriter;
-pub(crate) use run::{heading, verdicts};
+pub(crate) use verdicts::verdicts;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {

@@ -1,13 +1,12 @@
 //! The table of one run.
 
-use super::columns::{self, MEAN_QUEUE, MEAN_SOJOURN, MEAN_WAIT, title};
-use super::figures::{self, duration, harmless, quantity};
+use super::columns::{self, MEAN_SOJOURN, title};
+use super::figures::{self, duration};
 use super::grid::{Grid, Style, wrap};
 use crate::experiment::Results;
-use crate::model::{Ending, Expr, Formula, Level, Metric, Quantity, Scope, Scratch, Stat, short};
+use crate::model::{Ending, Level, Metric, Quantity, Scope, Stat, short};
 
 const MOST_STATES: usize = 20;
-const MOST_PROFILED_NODES: usize = 6;
 
 pub(super) fn render(results: &Results, style: Style) -> String {
     let stations = results.model.stations();
@@ -20,9 +19,9 @@ pub(super) fn render(results: &Results, style: Style) -> String {
     sections.push(format!("{}\n{}", system(results).render(style), balance(results)));
     sections.extend((0..results.tracks.len()).map(|index| track(results, index).render(style)));
     sections.extend([
-        profile(results, &stations, style),
+        super::profile::of_run(results, &stations, style),
         measures(results, style),
-        verdicts(results, style),
+        super::verdicts(results, style),
     ]);
     sections.retain(|section| !section.is_empty());
     sections.join("\n\n") + "\n"
@@ -46,13 +45,11 @@ pub(crate) fn heading(results: &Results) -> String {
         );
     }
     text += &format!(", seed {}", plan.seed);
-    let params = model.params.iter().take(12).map(|param| {
-        format!(
-            "{} = {}",
-            param.name,
-            harmless(&model.show(param.value, &param.ty, &Scratch::default()))
-        )
-    });
+    let params = model
+        .params
+        .iter()
+        .take(12)
+        .map(|param| format!("{} = {}", param.name, figures::param(param, model)));
     params
         .enumerate()
         .fold(text, |text, (place, param)| text + if place == 0 { "; " } else { ", " } + &param)
@@ -123,7 +120,15 @@ pub(super) fn balance(results: &Results) -> String {
     shown[largest] += shown[0] - shown[1..].iter().sum::<f64>();
     let [arrived, completed, lost, unfinished] =
         shown.map(|count| figures::fixed(count / 10f64.powi(decimals), decimals));
-    format!("arrived {arrived} = completed {completed} + lost {lost} + unfinished {unfinished}")
+    let is_peopled = columns::is_seen(results, &[system], Metric::Level(Level::Count, Stat::Mean));
+    let note = if counts[0] == 0.0 && is_peopled {
+        " (all who are inside came during the warm-up)"
+    } else {
+        ""
+    };
+    format!(
+        "arrived {arrived} = completed {completed} + lost {lost} + unfinished {unfinished}{note}"
+    )
 }
 
 pub(super) fn system(results: &Results) -> Grid {
@@ -134,6 +139,10 @@ pub(super) fn system(results: &Results) -> Grid {
         Metric::Level(Level::Count, Stat::Mean),
         Metric::Throughput,
     ];
+    // In a closed network nobody leaves.
+    if !columns::is_seen(results, &[system], Metric::Throughput) {
+        metrics = vec![Metric::Level(Level::Count, Stat::Mean)];
+    }
     if results.get(system, Metric::EndTime).value != Some(model.plan.until) {
         metrics.push(Metric::EndTime);
     }
@@ -163,51 +172,6 @@ fn track(results: &Results, index: usize) -> Grid {
     grid
 }
 
-fn profile(results: &Results, stations: &[u32], style: Style) -> String {
-    let (model, slices) = (&results.model, &results.profile);
-    let mut grid = Grid::new(["slice"]);
-    grid.rows =
-        slices.iter().map(|slice| vec![figures::slice(slice.from, slice.to, model)]).collect();
-    let mut add = |title: String, column: Vec<crate::stats::Estimate>| {
-        if column.iter().any(|estimate| estimate.value.is_some()) {
-            grid.header.push(title);
-            grid.rows
-                .iter_mut()
-                .zip(&column)
-                .for_each(|(row, estimate)| row.push(figures::estimate(estimate)));
-        }
-    };
-    for (index, measure) in model.outputs.measures.iter().enumerate() {
-        add(
-            title(&measure.name, measure.dimension, model),
-            slices.iter().map(|slice| slice.table.measures[index]).collect(),
-        );
-    }
-    for &place in stations.iter().take(MOST_PROFILED_NODES) {
-        let is_unlimited = results.get(place, Metric::Utilisation).value.is_none();
-        let metrics = if is_unlimited {
-            vec![Metric::Arrived, Metric::Level(Level::Count, Stat::Mean)]
-        } else {
-            vec![MEAN_WAIT, MEAN_QUEUE, Metric::Utilisation]
-        };
-        for metric in metrics {
-            let column = slices
-                .iter()
-                .map(|slice| results.pick(&slice.table, Scope { place, class: None }, metric))
-                .collect();
-            add(
-                format!(
-                    "{}\n{}",
-                    model.place(place).name,
-                    title(&metric.to_string(), metric.dimension(), model)
-                ),
-                column,
-            );
-        }
-    }
-    if slices.is_empty() { String::new() } else { grid.render(style) }
-}
-
 fn measures(results: &Results, style: Style) -> String {
     let (model, outputs) = (&results.model, &results.model.outputs);
     let mut grid = Grid::new(["measure", "value", ""]);
@@ -227,46 +191,4 @@ fn measures(results: &Results, style: Style) -> String {
         ]);
     }
     if grid.rows.is_empty() { String::new() } else { grid.render(style) }
-}
-
-/// A line for each `expect`: its verdict, its text, and what was found.
-pub(crate) fn verdicts(results: &Results, style: Style) -> String {
-    let model = &results.model;
-    let width = results
-        .judgements
-        .iter()
-        .map(|judgement| judgement.verdict.to_string().len())
-        .max()
-        .unwrap_or(0);
-    let lines = model.outputs.expectations.iter().zip(&results.judgements).map(
-        |(expectation, judgement)| {
-            let is_constant = |side: u32| {
-                matches!(model.outputs.formulas[side as usize], Formula::Value(Expr::Const(_)))
-            };
-            let mut found: Vec<String> = Vec::new();
-            for (claim, estimates) in expectation.claims.iter().zip(&judgement.claims) {
-                let sides = claim.sides.iter().zip(estimates).filter(|side| !is_constant(*side.0));
-                found.extend(sides.map(|side| {
-                    if side.1.value.is_some() {
-                        quantity(side.1, claim.dimension, model)
-                    } else {
-                        "absent".to_owned()
-                    }
-                }));
-            }
-            found.dedup();
-            let found = if found.is_empty() {
-                String::new()
-            } else {
-                format!("  (found {})", found.join(" and "))
-            };
-            let line = wrap(
-                &format!("{:width$}  {}{found}", judgement.verdict, harmless(&expectation.text)),
-                width + 2,
-            );
-            let (verdict, rest) = line.split_at(judgement.verdict.to_string().len());
-            style.verdict(verdict, judgement.verdict) + rest
-        },
-    );
-    lines.collect::<Vec<_>>().join("\n")
 }

@@ -3,7 +3,7 @@
 use super::columns::title;
 use super::figures::{self, harmless};
 use super::grid::{Grid, Style, wrap};
-use crate::experiment::{Results, Sweep};
+use crate::experiment::{Results, Sweep, Verdict};
 
 /// The results of the points that have any.
 pub(super) fn sound(sweep: &Sweep) -> Vec<&Results> {
@@ -95,6 +95,9 @@ pub(super) fn render(sweep: &Sweep, style: Style) -> String {
     let sections = [
         heading,
         Some(grid(sweep).render(style)),
+        sound(sweep).iter().any(|results| !results.profile.is_empty()).then(|| {
+            style.dim("These are of the whole window. `--format csv` or `json` has each slice of the profile.")
+        }),
         conclusion(sweep).map(|text| wrap(&harmless(&text), 0)),
     ];
     sections.into_iter().flatten().collect::<Vec<_>>().join("\n\n") + "\n"
@@ -108,13 +111,22 @@ pub(crate) fn conclusion(sweep: &Sweep) -> Option<String> {
         .iter()
         .flat_map(|point| &point.results)
         .any(|results| !results.judgements.is_empty());
-    let mut text = match sweep.best {
-        Some(best) if has_expectations => format!(
-            "Best: {} has the least {name} of the points whose expectations all pass.",
-            sweep.label(best)
-        ),
-        Some(best) => format!("Best: {} has the least {name}.", sweep.label(best)),
-        None => format!("No point passes all its expectations and has a value for {name}."),
+    let least = if sweep.study.maximises { "most" } else { "least" };
+    let is_varied = sweep.study.axes.iter().any(|axis| axis.name == *name);
+    let mut text = match sweep.best.map(|best| sweep.label(best)) {
+        Some(best) if has_expectations && is_varied && sweep.study.axes.len() == 1 => {
+            format!("Best: {best}, the {least} with which every expectation passes.")
+        }
+        Some(best) if has_expectations => {
+            format!(
+                "Best: {best} has the {least} {name} of the points whose expectations all pass."
+            )
+        }
+        Some(best) => format!("Best: {best} has the {least} {name}."),
+        None if sound(sweep).iter().any(|results| results.verdict() == Verdict::Pass) => {
+            format!("No point that passes has a value for {name}.")
+        }
+        None => "No point passes all its expectations.".to_owned(),
     };
     if !sweep.undecided.is_empty() {
         let labels: Vec<String> =

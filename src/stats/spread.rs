@@ -30,6 +30,8 @@ pub(crate) struct Spread {
     finite: u64,
     mean: f64,
     squares: f64,
+    /// While every value is a whole number, their sum is exact, and gives a mean without drift.
+    whole_sum: f64,
     /// The sum of the infinite values, which would turn the running mean into NaN.
     infinite: f64,
 }
@@ -46,6 +48,7 @@ impl Spread {
         if value.is_finite() {
             self.n += 1;
             self.finite += 1;
+            self.whole_sum += if f64::from(value as i32) == value { value } else { f64::NAN };
             let gap = value - self.mean;
             self.mean += gap / self.finite as f64;
             self.squares += gap * (value - self.mean);
@@ -57,7 +60,9 @@ impl Spread {
 
     /// NaN if there were no values.
     pub fn mean(&self) -> f64 {
-        if self.n == 0 { f64::NAN } else { self.mean + self.infinite }
+        let is_exact = self.finite > 0 && !self.whole_sum.is_nan();
+        let mean = if is_exact { self.whole_sum / self.finite as f64 } else { self.mean };
+        if self.n == 0 { f64::NAN } else { mean + self.infinite }
     }
 
     pub fn estimate(&self, confidence: &mut Confidence) -> Estimate {
@@ -129,6 +134,11 @@ mod tests {
         let (low, high) = estimate.interval.unwrap();
         assert_eq!((estimate.value, estimate.n), (Some(3.0), 3));
         assert!((low + 3.5724).abs() < 1e-3 && (high - 9.5724).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_mean_of_whole_numbers_does_not_drift() {
+        assert_eq!(Spread::of((0..700).map(|i| f64::from(i * 3 % 7))).mean(), 3.0);
     }
 
     #[test]

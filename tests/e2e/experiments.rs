@@ -49,6 +49,10 @@ fn the_best_point_passes_and_a_better_undecided_one_is_named() {
     let table = qsim(&[&["sweep", "-"], &flags[..]].concat(), &close).succeeds();
     let ending = table.split_once("Best:").unwrap().1;
     assert!(ending.contains("tills=4") && ending.contains("undecided"), "{table}");
+    assert_eq!(
+        json_of("sweep", SHOP, &["--vary", "tills=3..6", "--maximise", "till.utilisation"])["best"],
+        1
+    );
     let hopeless = SHOP.replace("wait < 0.5", "wait < 0");
     assert_eq!(json_of("sweep", &hopeless, &flags)["best"], Value::Null);
 }
@@ -146,4 +150,33 @@ fn test_succeeds_only_if_there_was_an_expectation_and_all_pass() {
     assert_eq!(code("c.qsim", "expect a.utilisation > 0.9"), 1);
     assert_eq!(code("c.qsim", "expect a.utilisation == 0.5 within 0.001"), 1);
     assert_eq!(code("c.qsim", "expect a.utilisation >"), 1);
+}
+
+#[test]
+fn a_file_that_only_others_use_is_no_model_of_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("common.qsim", "run { until = 9 }\nexpect a.served == 4");
+    write(
+        "one.qsim",
+        "use \"common.qsim\"\nnetwork m { node a { interarrival = 2, service = 0.5 } }",
+    );
+    assert!(qsim_in(folder.path(), &["test", "."], "").succeeds().starts_with("one.qsim\n"));
+    assert!(!qsim_in(folder.path(), &["check", "."], "").succeeds().contains("common"));
+    write("stray.qsim", "run { until = 9 }");
+    qsim_in(folder.path(), &["check", "."], "").fails(1, &["no `network`"]);
+}
+
+#[test]
+fn a_comparison_shows_its_profile_and_its_parameters_with_their_units() {
+    let model = "time_unit = minutes\nparam demand = 10 / hour\nparam work = 2 min
+        network m { node a { arrival_rate = demand, service = work } }
+        run { until = 2 h, profile = 1 h, cooldown = inf }
+        measure seen = a.served";
+    let table = qsim(&["compare", "-", "--set", "demand=20/hour"], model).succeeds();
+    assert!(table.contains("demand: 10 / hour → 20 / hour"), "{table}");
+    assert!(
+        table.lines().any(|line| line.starts_with("01:00–02:00  +") && line.ends_with('*')),
+        "{table}"
+    );
 }

@@ -110,12 +110,8 @@ fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
             if deadlocked.is_empty() == engine.deadlock.found.is_some() {
                 return Err(context(&engine, "a deadlock went unnoticed, or was made up".into()));
             }
-            // A copy may still be cancelled, which is no move of its own.
             stuck.extend(
-                deadlocked
-                    .iter()
-                    .filter(|_| !model.features.forks)
-                    .map(|&c| (c, engine.customers[c].id, engine.customers[c].node)),
+                deadlocked.iter().map(|&c| (c, engine.customers[c].id, engine.customers[c].node)),
             );
         }
         let has_moved = |&(c, id, node): &(u32, u64, u32)| {

@@ -446,3 +446,31 @@ fn the_interrupted_resume_by_arrival_even_after_a_class_change() {
         &["exit_date: 14 23"],
     );
 }
+
+#[test]
+fn a_blocked_copy_is_not_deadlocked_while_another_may_have_it_cancelled() {
+    let network = |way: &str| {
+        format!(
+            "source jobs {{ arrival_times = [0], next = fork([a, b], join: exit, need: 1, cancel: true) }}
+             node a {{ service = 1, waiting_room = 0, next = a }}
+             node b {{ service = 5, next = {way} }}"
+        )
+    };
+    check("", &network("exit"), "9", &["system.deadlocked: 0", "a.cancelled: 1"]);
+    check("", &network("lost"), "9", &["system.deadlock_time: 5"]);
+}
+
+#[test]
+fn a_stop_on_a_count_comes_with_the_event_that_reaches_it() {
+    let network = "node a { interarrival = 2, arrival_batch = 3, service = 0.5 }";
+    for (condition, end) in
+        [("system.arrived >= 6", 4.0), ("system.arrived > 6", 6.0), ("a.served == 4", 4.5)]
+    {
+        check(
+            "",
+            network,
+            &format!("99, stop_when = {condition}"),
+            &[&format!("system.end_time: {end}")],
+        );
+    }
+}

@@ -65,7 +65,7 @@ impl Recipe {
         let mut recipe = Self::new(vec![command.to_owned(), file], &[program], &study.overrides);
         let flags = (study.axes.iter().map(|axis| ("--vary", vary(axis))))
             .chain(study.show.iter().map(|name| ("--show", name.clone())))
-            .chain(study.minimise.iter().map(|name| ("--minimise", name.clone())));
+            .chain(study.goal().map(|(flag, name)| (flag, name.clone())));
         recipe.words.extend(flags.flat_map(|(flag, text)| [flag.to_owned(), text]));
         recipe
     }
