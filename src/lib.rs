@@ -50,6 +50,8 @@ mod engine;
 mod experiment;
 mod input;
 mod model;
+#[cfg(test)]
+mod reference;
 mod repl;
 mod report;
 mod stats;

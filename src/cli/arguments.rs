@@ -10,13 +10,13 @@ use std::path::PathBuf;
 #[derive(Parser)]
 #[command(name = "qsim", version, max_term_width = 100)]
 #[command(after_help = "Example:\n  qsim example clinic > clinic.qsim\n  qsim run clinic.qsim")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(crate) enum Command {
     /// Run a model, and print its results and the verdict on each `expect`
     #[command(
         after_help = "Example:\n  qsim run clinic.qsim --set nurses=4 --until \"2 days\" --records visits.csv"

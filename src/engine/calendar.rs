@@ -146,15 +146,19 @@ impl Calendar {
     /// must follow.
     #[inline(always)]
     pub fn take_before(&mut self, time: f64) -> Option<Event> {
-        let leaf = self.root & self.mask;
-        let (first, aside) = (&self.events[leaf as usize], &mut self.aside);
-        if aside.time <= first.time && (aside.time < first.time || aside.is_before(first)) {
+        let (leaf, aside) = (self.root & self.mask, &mut self.aside);
+        let key = aside.time.to_bits();
+        // The keys settle nearly every case, and sooner than the events could.
+        if key <= self.root | self.mask
+            && (key < self.root ^ leaf || aside.is_before(&self.events[leaf as usize]))
+        {
             let event = Event { kind: Kind::Arrival, ..*aside };
             return (event.time < time).then(|| {
                 aside.time = f64::INFINITY;
                 event
             });
         }
+        let first = &self.events[leaf as usize];
         (first.time < time).then(|| {
             self.held = leaf as u32;
             if !first.kind.is_live() {

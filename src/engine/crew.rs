@@ -62,8 +62,8 @@ pub(super) struct Server {
     /// The class that it is counted as busy with.
     pub class: u16,
     pub last_class: Option<u16>,
-    worked: f64,
-    busy_since: f64,
+    pub worked: f64,
+    pub busy_since: f64,
     /// When it came on duty, and how long it had worked by then.
     pub joined: (f64, f64),
     /// Since it came on duty.
@@ -166,6 +166,14 @@ impl Engine<'_> {
     /// Takes the free server of that rank, or else the one with the lowest id.
     #[inline(always)]
     pub(super) fn engage(&mut self, place: u32, rank: Option<u32>, class: u16) -> u32 {
+        let s = self.engage_quietly(place, rank, class);
+        self.set_busy(s, true);
+        s
+    }
+
+    /// The caller counts it as busy.
+    #[inline(always)]
+    pub(super) fn engage_quietly(&mut self, place: u32, rank: Option<u32>, class: u16) -> u32 {
         let rank = rank
             .or(self.stations[place].crew.free.first())
             .unwrap_or_else(|| self.make_server(place));
@@ -173,8 +181,8 @@ impl Engine<'_> {
         crew.free.remove(rank);
         (crew.idle, crew.engaged) = (crew.idle - 1, crew.engaged + 1);
         let s = crew.roster[rank as usize];
-        (self.servers[s].is_engaged, self.servers[s].class) = (true, class);
-        self.set_busy(s, true);
+        let server = &mut self.servers[s];
+        (server.is_engaged, server.class) = (true, class);
         s
     }
 

@@ -3,8 +3,8 @@
 //! [`Engine`] is the whole state of one replication, and each file here adds one concept to it.
 //! `run` takes events from the `calendar`; `arrivals` brings customers in; `routing` and `admission`
 //! take them to a node; `dispatch` gives them servers; `service` holds the one start, interruption
-//! and release that every feature goes through. A node that uses none of the features takes the
-//! short cut in `plain`, which gives the same records.
+//! and release that every feature goes through. A node that uses few of the features takes a
+//! short cut, in `plain` or `rostered`, which gives the same records.
 //!
 //! Functions with a `BARE` parameter are compiled twice. With it, they leave out the tests for all
 //! that a bare model lacks: classes, routes, forks, pools that are held, a `resolution`, and records.
@@ -36,6 +36,7 @@ mod ranks;
 mod rates;
 mod reckoner;
 mod records;
+mod rostered;
 mod routing;
 mod rows;
 mod run;
@@ -53,6 +54,7 @@ mod tally;
 pub(crate) mod tests;
 mod trace;
 mod tracks;
+mod traits;
 mod view;
 mod watch;
 
@@ -143,10 +145,12 @@ pub(crate) struct Engine<'m> {
 struct Station<'m> {
     spec: &'m Spec,
     rules: &'m [Rules],
-    traits: setup::Traits,
+    traits: traits::Traits,
     /// The place of its array.
     array: u32,
     first_stream: u32,
+    /// The stream of the first class's service, if that is drawn ahead.
+    service_stream: u32,
     first_cycle: u32,
     /// The queue of a plain node at which all have one priority.
     fifo: line::Chain,

@@ -13,7 +13,7 @@ use super::line::Chain;
 use super::records::Visit;
 use super::routing::{Destination, Passage};
 use super::{Engine, NONE, Station};
-use crate::model::{Counter, Ending, Grid, Rules};
+use crate::model::{Counter, Ending, Grid};
 use std::cmp::Reverse;
 
 impl Customer {
@@ -43,7 +43,7 @@ impl Station<'_> {
     }
 }
 
-impl<'m> Engine<'m> {
+impl Engine<'_> {
     /// A customer comes from outside, with nothing to be drawn for it.
     #[inline(always)]
     pub(super) fn enter_plainly<const BARE: bool>(&mut self, node: u32, class: u16) {
@@ -59,31 +59,44 @@ impl<'m> Engine<'m> {
     #[inline(always)]
     pub(super) fn admit_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16) {
         let station = &mut self.stations[node];
-        let rules = &station.rules[usize::from(class)];
+        let (stream, may_renege) = (station.service_stream, station.traits.has_formalities);
         if station.traits.is_sharing {
-            return self.share_plainly::<BARE>(c, node, class, rules);
+            return self.share_plainly::<BARE>(c, node, class, stream);
         }
-        if station.crew.idle > 0 {
+        let starts = station.crew.idle > 0;
+        if starts {
             station.crew.idle -= 1;
             self.post_as::<BARE>(node, class, [1.0, 0.0, 1.0, 0.0], &[Counter::Arrived]);
             self.customers[c].begin(self.now);
-            self.start_plainly::<BARE>(c, node, rules);
-            // It draws too, so that no customer's patience depends on who has to wait.
-            if let Some(patience) = &rules.patience {
-                self.duration(patience, node, c);
-            }
+            self.start_plainly::<BARE>(c, node, class, stream);
         } else {
             station.queue_of::<BARE>(class).push(c, &mut self.customers);
             self.post_as::<BARE>(node, class, [1.0, 1.0, 0.0, 0.0], &[Counter::Arrived]);
-            if let Some(patience) = &rules.patience {
-                let due = self.deadline(patience, c);
+        }
+        // One who starts draws too, so that no customer's patience depends on who has to wait.
+        if may_renege && let Some(patience) = &self.rules(node, class).patience {
+            let due = self.deadline(patience, c);
+            if !starts {
                 self.customers[c].timer = self.calendar.set(due, Kind::PlainRenege, c);
             }
         }
     }
 
+    /// `stream` is the node's `service_stream`.
     #[inline(always)]
-    fn start_plainly<const BARE: bool>(&mut self, c: u32, node: u32, rules: &Rules) {
+    fn work_of<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, stream: u32) -> f64 {
+        let stream = self.streams.get_mut(stream as usize).filter(|_| BARE);
+        let ready = stream.and_then(|stream| stream.ahead.pop_if(|work| *work >= 0.0));
+        ready.unwrap_or_else(|| self.work_by_rules(c, node, class))
+    }
+
+    #[inline(never)]
+    fn work_by_rules(&mut self, c: u32, node: u32, class: u16) -> f64 {
+        self.draw_service(self.rules(node, class), node, c)
+    }
+
+    #[inline(always)]
+    fn start_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, stream: u32) {
         if !BARE && self.stations[node].traits.names_servers {
             let crew = &mut self.stations[node].crew;
             self.customers[c].server = crew.free.take_first().unwrap_or_else(|| {
@@ -91,42 +104,39 @@ impl<'m> Engine<'m> {
                 crew.named - 1
             });
         }
-        let work = self.draw_service(rules, node, c);
+        let work = self.work_of::<BARE>(c, node, class, stream);
         self.calendar.set(self.after_as::<BARE>(work), Kind::PlainEnd, c);
+    }
+
+    #[inline(always)]
+    fn way_on<const BARE: bool>(&mut self, c: u32, node: u32, class: u16) -> Destination {
+        match self.stations[node].traits.only_exits {
+            true => Destination::Exit,
+            false => self.next_destination::<BARE>(c, node, class),
+        }
     }
 
     #[inline(always)]
     pub(super) fn finish_plainly<const BARE: bool>(&mut self, c: u32) {
         let Customer { node, class, server, .. } = self.customers[c];
         let class = if BARE { 0 } else { class };
-        let to = self.next_destination::<BARE>(c, node, class);
+        let to = self.way_on::<BARE>(c, node, class);
         let station = &mut self.stations[node];
         if !BARE && station.traits.names_servers {
             station.crew.free.insert(server);
         }
+        let stream = station.service_stream;
         if let Some((next, successor)) = station.first_queue::<BARE>().pop(&mut self.customers) {
             successor.begin(self.now);
             let its_class = if BARE { 0 } else { successor.class };
-            let mut patience = std::mem::replace(&mut successor.timer, NONE);
-            let rules: &'m Rules = &station.rules[usize::from(its_class)];
-            if its_class == class {
-                self.post_as::<BARE>(node, class, [-1.0, -1.0, 0.0, 0.0], &[Counter::Served]);
-            } else {
-                self.hand_over(node, class, its_class);
-            }
-            self.start_plainly::<BARE>(next, node, rules);
-            self.calendar.cancel(&mut patience);
+            self.calendar.cancel(&mut successor.timer);
+            self.post_handover::<BARE>(node, class, its_class);
+            self.start_plainly::<BARE>(next, node, its_class, stream);
         } else {
             station.crew.idle += 1;
             self.post_as::<BARE>(node, class, [-1.0, 0.0, -1.0, 0.0], &[Counter::Served]);
         }
         self.leave_plainly::<BARE>(c, to);
-    }
-
-    #[inline(never)]
-    fn hand_over(&mut self, node: u32, from: u16, to: u16) {
-        self.post(node, from, [-1.0, 0.0, -1.0, 0.0], Some(Counter::Served));
-        self.post(node, to, [0.0, -1.0, 1.0, 0.0], None);
     }
 
     #[inline(always)]
@@ -147,10 +157,10 @@ impl<'m> Engine<'m> {
     }
 
     #[inline(always)]
-    fn share_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, rules: &Rules) {
+    fn share_plainly<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, stream: u32) {
         self.customers[c].begin(self.now);
         self.post_as::<BARE>(node, class, [1.0, 0.0, 0.0, 0.0], &[Counter::Arrived]);
-        let work = self.draw_service(rules, node, c);
+        let work = self.work_of::<BARE>(c, node, class, stream);
         let share = &mut self.stations[node].share;
         let end = share.join(self.now, work, 1.0);
         // Turns only order equal ends, and start afresh whenever the node is empty.
@@ -171,7 +181,7 @@ impl<'m> Engine<'m> {
         share.leave(self.now, Some(end), 1.0, if BARE { Grid(None) } else { self.grid });
         let class = if BARE { 0 } else { self.customers[c].class };
         self.repace_plainly::<BARE>(node, class, -1.0);
-        let to = self.next_destination::<BARE>(c, node, class);
+        let to = self.way_on::<BARE>(c, node, class);
         self.post_as::<BARE>(node, class, [-1.0, 0.0, 0.0, 0.0], &[Counter::Served]);
         self.leave_plainly::<BARE>(c, to);
     }

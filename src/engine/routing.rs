@@ -198,6 +198,10 @@ impl Engine<'_> {
                 let class = self.open_visit::<BARE>(c, node);
                 self.admit_plainly::<BARE>(c, node, class);
             }
+            Destination::Node(node) if self.stations[node].is_calm(self.now) => {
+                self.count_in::<BARE>(c, passage);
+                self.admit_calmly(c, node);
+            }
             Destination::Exit if BARE || !self.model.features.forks => {
                 self.depart::<BARE>(c, passage.is_after_service())
             }

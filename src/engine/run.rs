@@ -144,8 +144,14 @@ impl Engine<'_> {
             Kind::Arrival | Kind::PlainEnd | Kind::PlainSharedEnd => {}
             Kind::PlainRenege => self.renege_plainly(subject),
             Kind::End => {
-                self.customers[subject].timer = NONE;
-                self.end_service(subject);
+                let customer = &mut self.customers[subject];
+                customer.timer = NONE;
+                match customer.node {
+                    node if self.stations[node].is_calm(self.now) => {
+                        self.finish_calmly(subject, node)
+                    }
+                    _ => self.end_service(subject),
+                }
             }
             Kind::SharedEnd => self.end_shared(subject),
             Kind::CleanedUp => self.end_cleanup(subject),

@@ -114,7 +114,7 @@ impl<'m> Engine<'m> {
 
     #[inline(always)]
     pub(super) fn value(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
-        if matches!(setting.form, Form::Exponential { .. } | Form::Blind) {
+        if setting.is_blind() {
             let ready = self.stream_of(setting, place).ahead.pop();
             return ready.unwrap_or_else(|| self.draw_ahead(setting, place));
         }

@@ -5,107 +5,10 @@ use super::customers::Needs;
 use super::line::Line;
 use super::slab::Column;
 use super::stream::Stream;
+use super::traits::Traits;
 use super::{Engine, NONE, Options, Station, ledger, run, tally, tracks};
-use crate::model::{
-    Discipline, EXIT, Expr, Form, Model, PlaceKind, Read, Rules, Setting, Spec, Staffing, key_of,
-    seeded,
-};
+use crate::model::{Discipline, Model, PlaceKind, Rules, Spec, key_of, seeded};
 use std::sync::Arc;
-
-/// What a node's settings come to, worked out once so that an event tests one flag for each.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Traits {
-    pub is_plain: bool,
-    /// A plain node that must know which server is which.
-    pub names_servers: bool,
-    /// Whether its classes have different priorities.
-    pub is_ranked: bool,
-    pub is_sharing: bool,
-    pub is_pooled: bool,
-    pub is_slotted: bool,
-    pub is_preemptive: bool,
-    /// Whether anyone can be kept out.
-    pub has_door: bool,
-    /// Whether `admit` has timers to draw or a size to learn.
-    pub has_formalities: bool,
-    /// Whether servers exist before they are first taken.
-    pub has_standing_crew: bool,
-    /// The lines of the interrupted: one for each class at a pooled node, and otherwise one.
-    pub paused_lines: u32,
-}
-
-impl Traits {
-    fn of(spec: &Spec, model: &Model, options: Options, needs_ids: bool) -> Self {
-        let is_pooled = spec.is_pooled();
-        let has_door = spec.waiting_room.is_some() || spec.any_class(|rules| rules.baulk.is_some());
-        let chooses = spec.any_class(|rules| rules.server_choice.is_some());
-        let is_ranked =
-            spec.any_class(|rules| rules.fixed_priority() != spec.rules[0].fixed_priority());
-        Self {
-            is_plain: !options.observe && is_plain(spec, model, is_ranked),
-            names_servers: spec.has_server_ids() && needs_ids,
-            is_ranked,
-            is_sharing: spec.is_sharing(),
-            is_pooled,
-            is_slotted: matches!(spec.staffing, Staffing::Slots { .. }),
-            is_preemptive: spec.preempt.is_some() || spec.discipline == Discipline::Srpt,
-            has_door,
-            has_formalities: spec.is_by_size()
-                || spec.any_class(|r| {
-                    r.patience.is_some() || r.timeout.is_some() || r.change_after.is_some()
-                }),
-            has_standing_crew: spec.breakdowns.is_some() || chooses,
-            paused_lines: if is_pooled && spec.batch.is_none() {
-                spec.rules.len() as u32
-            } else {
-                1
-            },
-        }
-    }
-}
-
-/// A fixed crew serves by class and then by arrival, or is shared by all; and nothing but patience
-/// stands in anyone's way.
-fn is_plain(spec: &Spec, model: &Model, is_ranked: bool) -> bool {
-    let features = model.features;
-    let reads_server = |setting: &Setting| {
-        setting.expr.any(|e| {
-            matches!(e, Expr::Read(Read::ServerId | Read::ServerBusyTime | Read::ServerLastClass))
-        })
-    };
-    let is_plain_class = |rules: &Rules| {
-        let unused = [
-            &rules.baulk,
-            &rules.timeout,
-            &rules.becomes,
-            &rules.change_after,
-            &rules.server_choice,
-            &rules.cleanup,
-        ];
-        let only_exits = !features.routes
-            && rules.next.as_ref().is_none_or(|next| next.constant() == Some(EXIT));
-        unused.iter().all(|setting| setting.is_none())
-            && rules.fixed_priority().is_some()
-            // One that reads the state could tell that a customer who starts at once never queued.
-&& rules.patience.as_ref().is_none_or(|patience| patience.form != Form::General && !spec.is_sharing())
-            && !rules.service.as_ref().is_some_and(reads_server)
-            && (only_exits || !features.waiting_rooms)
-    };
-    let is_simple = match (&spec.staffing, spec.discipline) {
-        (Staffing::Fixed(_), Discipline::Fifo) => !(is_ranked && spec.preempt.is_some()),
-        (&Staffing::Fixed(processors), Discipline::Sharing { limit, is_weighted }) => {
-            processors > 0.0 && limit == f64::INFINITY && !is_weighted
-        }
-        _ => false,
-    };
-    is_simple
-        && !(features.forks || features.holds || spec.is_pooled())
-        && spec.waiting_room.is_none()
-        && spec.batch.is_none()
-        && spec.breakdowns.is_none()
-        && spec.hooks().next().is_none()
-        && spec.rules.iter().all(is_plain_class)
-}
 
 /// The lines of a node, and the one that each class joins.
 fn lay_out_lines(spec: &Spec, traits: Traits) -> (Vec<Line>, Vec<u32>) {
@@ -216,12 +119,16 @@ impl<'m> Engine<'m> {
                 _ => Traits::of(spec, model, self.options, needs_ids),
             };
             last = Some((spec, traits));
+            let service = spec.rules.first().and_then(|rules| rules.service.as_ref());
+            let service = service.filter(|service| service.is_blind());
             self.stations.push(Station {
                 spec,
                 rules: &spec.rules,
                 traits,
                 array: place.array.unwrap_or(NONE),
                 first_stream: self.streams.len() as u32,
+                service_stream: service
+                    .map_or(NONE, |service| self.streams.len() as u32 + service.stream),
                 first_cycle: self.cycles.len() as u32,
                 fifo: Default::default(),
                 crew: Default::default(),

@@ -31,6 +31,12 @@ pub(super) struct Share {
     pub seated: u64,
 }
 
+/// Kept out of line, or the compiler would divide whether or not it is asked to.
+#[inline(never)]
+fn divided(weight: f64, processors: f64) -> f64 {
+    weight / processors
+}
+
 impl Share {
     #[inline(always)]
     fn advance(&mut self, now: f64) {
@@ -66,7 +72,13 @@ impl Share {
     /// the number of processors that are busy.
     #[inline(always)]
     pub fn repace(&mut self, is_weighted: bool) -> f64 {
-        let (stretch, sharers) = (self.weight / self.processors, f64::from(self.sharers));
+        // A division is slow, and the next event waits for this one.
+        let stretch = if self.processors == 1.0 {
+            self.weight
+        } else {
+            divided(self.weight, self.processors)
+        };
+        let sharers = f64::from(self.sharers);
         self.stretch = if !is_weighted && stretch < 1.0 { 1.0 } else { stretch };
         let busy = if sharers < self.processors { sharers } else { self.processors };
         busy - std::mem::replace(&mut self.busy, busy)

@@ -6,7 +6,7 @@
 use crate::model::{Rng, Sampler};
 
 /// The first block is short, so that a stream which is seldom used wastes little.
-const BLOCKS: [usize; 2] = [4, 32];
+const BLOCKS: [usize; 2] = [8, 64];
 
 #[derive(Clone, Debug)]
 pub(super) struct Stream {

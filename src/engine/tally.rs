@@ -205,6 +205,16 @@ impl Engine<'_> {
         }
     }
 
+    /// A server has finished with a customer of one class, and starts one of another who waited.
+    #[inline(always)]
+    pub(super) fn post_handover<const BARE: bool>(&mut self, node: u32, from: u16, to: u16) {
+        self.post_as::<BARE>(node, from, [-1.0, -1.0, 0.0, 0.0], &[Counter::Served]);
+        if !BARE && self.tallies.details_classes && from != to {
+            self.post_apart(node, Some(from), [0.0, 1.0, -1.0, 0.0]);
+            self.post_apart(node, Some(to), [0.0, -1.0, 1.0, 0.0]);
+        }
+    }
+
     /// Posts to one class alone, or with `None` to the whole alone.
     #[inline(always)]
     pub(super) fn post_apart(&mut self, mut place: u32, class: Option<u16>, change: Change) {

@@ -47,6 +47,11 @@ impl Draw {
     fn sample_afresh<W: World>(&self, world: &mut W) -> f64 {
         let mut values = [0.0; 3];
         values.iter_mut().zip(&self.arguments).for_each(|(value, expr)| *value = eval(expr, world));
+        if self.limits.is_none()
+            && let Some(value) = self.law.draw(values, world.rng())
+        {
+            return value;
+        }
         let sampler = match self.sampler.map_or_else(|| self.law.sampler(values), Ok) {
             Ok(sampler) => sampler,
             Err(complaint) => {

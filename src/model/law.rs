@@ -138,7 +138,7 @@ fn gamma(shape: f64, scale: f64) -> Checked<Sampler> {
 
 impl Law {
     /// The arguments come in the order in which the table of functions lists them.
-    #[inline]
+    #[inline(always)]
     pub fn sampler(self, [a, b, c]: [f64; 3]) -> Checked<Sampler> {
         use Sampler as S;
         Ok(match self {
@@ -204,6 +204,12 @@ impl Law {
             },
             Law::Chance => S::Chance { p: probability(a)? },
         })
+    }
+
+    /// One value, if the arguments are sound.
+    #[inline(never)]
+    pub(super) fn draw(self, arguments: [f64; 3], rng: &mut Rng) -> Option<f64> {
+        Some(self.sampler(arguments).ok()?.sample(rng))
     }
 
     fn exponential(mean: f64) -> Sampler {
@@ -327,5 +333,37 @@ impl Sampler {
                 middle;
         }
         f64::from_bits(flip(under) as u64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A new version of a crate, or a feature of one, may change these without a word.
+    #[test]
+    fn first_values_are_pinned() {
+        let laws = [
+            (Law::ExponentialRate, [2.0, 0.0, 0.0]),
+            (Law::Uniform, [1.0, 4.0, 0.0]),
+            (Law::Triangular, [1.0, 2.0, 6.0]),
+            (Law::Beta, [2.0, 6.0, 0.0]),
+            (Law::Normal, [5.0, 2.0, 0.0]),
+            (Law::LognormalMean, [3.0, 1.0, 0.0]),
+            (Law::GammaScale, [0.5, 2.0, 0.0]),
+            (Law::ErlangMean, [4.0, 2.0, 0.0]),
+            (Law::Weibull, [2.0, 3.0, 0.0]),
+            (Law::Pareto, [9.0, 2.0, 0.0]),
+            (Law::Poisson, [30.0, 0.0, 0.0]),
+            (Law::Binomial, [10.0, 0.3, 0.0]),
+            (Law::Geometric, [0.25, 0.0, 0.0]),
+            (Law::Chance, [0.5, 0.0, 0.0]),
+        ];
+        let lines = laws.map(|(law, arguments)| {
+            let (sampler, mut rng) =
+                (law.sampler(arguments).unwrap(), crate::model::seeded([1; 4]));
+            format!("{law:?}: {}", [(); 3].map(|()| short(sampler.sample(&mut rng))).join(" "))
+        });
+        insta::assert_snapshot!(lines.join("\n"), @"");
     }
 }

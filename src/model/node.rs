@@ -43,6 +43,12 @@ impl Form {
 }
 
 impl Setting {
+    /// Whether it draws, and reads nothing but its random numbers.
+    #[inline(always)]
+    pub fn is_blind(&self) -> bool {
+        matches!(self.form, Form::Exponential { .. } | Form::Blind)
+    }
+
     pub fn constant(&self) -> Option<f64> {
         self.expr.constant()
     }

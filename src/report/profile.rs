@@ -66,7 +66,8 @@ pub(super) fn of_comparison(comparison: &Comparison, style: Style) -> String {
         for (row, slice) in grid.rows.iter_mut().zip(slices) {
             let difference = &slice.table[place].value;
             row.push(
-                figures::change(&difference.change) + if difference.is_clear() { " *" } else { "" },
+                figures::change(&difference.change)
+                    + if difference.is_clear() { " *" } else { "  " },
             );
         }
     }

@@ -176,7 +176,9 @@ fn a_comparison_shows_its_profile_and_its_parameters_with_their_units() {
     let table = qsim(&["compare", "-", "--set", "demand=20/hour"], model).succeeds();
     assert!(table.contains("demand: 10 / hour → 20 / hour"), "{table}");
     assert!(
-        table.lines().any(|line| line.starts_with("01:00–02:00  +") && line.ends_with('*')),
+        table.lines().any(|line| line.starts_with("01:00–02:00")
+            && line.contains(" +")
+            && line.ends_with('*')),
         "{table}"
     );
 }

@@ -63,7 +63,7 @@ impl Generator {
     }
 
     fn staffing(&mut self, lines: &mut Vec<String>, may_interrupt: bool) {
-        let servers = match self.has(0.6) {
+        let servers = match self.rng.random_bool(0.3 + 0.3 * self.richness) {
             true => self.pick(&["rota", "rota", "patchy", "closing", "level", "rota + level"]),
             false => self.pick(&["1", "1", "2", "3"]),
         };

@@ -136,9 +136,9 @@ fn run(model: &Model, keep_records: bool, stride: u64) -> Result<Engine<'_>, Str
     Ok(engine)
 }
 
-/// Returns whether a plain node took part, and whether one did so in a bare model.
-fn check(model: &Model) -> Result<[bool; 2], String> {
-    let Some(general) = stepped(model)? else { return Ok([false; 2]) };
+/// Returns whether it had a plain node, one in a bare model, and a rostered one.
+fn check(model: &Model) -> Result<[bool; 3], String> {
+    let Some(general) = stepped(model)? else { return Ok([false; 3]) };
     check_records(&general)?;
     let [records, results] = everything(&run(model, true, u64::MAX)?);
     // The short cuts leave out changes that undo each other, so an area may differ by rounding.
@@ -163,7 +163,8 @@ fn check(model: &Model) -> Result<[bool; 2], String> {
         return Err("measures and tracks change the other results".into());
     }
     let has_plain = unmeasured.stations.iter().any(|station| station.traits.is_plain);
-    Ok([has_plain, has_plain && unmeasured.is_bare()])
+    let has_rostered = unmeasured.stations.iter().any(|station| station.traits.is_rostered);
+    Ok([has_plain, has_plain && unmeasured.is_bare(), has_rostered])
 }
 
 #[test]
@@ -171,7 +172,7 @@ fn generated_networks_keep_every_invariant() {
     let seeds = std::env::var("QSIM_SEEDS").unwrap_or("0..1500".into());
     let [first, last] =
         <[&str; 2]>::from(seeds.split_once("..").unwrap()).map(|end| end.parse::<u64>().unwrap());
-    let (mut run, mut plain, mut bare, mut failures) = (0, 0, 0, Vec::new());
+    let (mut run, mut short_cuts, mut failures) = (0, [0; 3], Vec::new());
     let mut refusals = BTreeSet::new();
     for seed in first..last {
         let text = generate::network(seed);
@@ -193,9 +194,7 @@ fn generated_networks_keep_every_invariant() {
         };
         run += 1;
         match checked {
-            Ok([has_plain, is_bare]) => {
-                (plain, bare) = (plain + u64::from(has_plain), bare + u64::from(is_bare))
-            }
+            Ok(taken) => (0..3).for_each(|i| short_cuts[i] += u64::from(taken[i])),
             Err(why) => failures.push((text.len(), seed, why, text)),
         }
     }
@@ -209,7 +208,7 @@ fn generated_networks_keep_every_invariant() {
         .map(|(_, seed, why, text)| format!("seed {seed}: {why}\n{text}"))
         .collect();
     assert!(failures.is_empty(), "{count} of {run} failed, among them:\n{}", shortest.join("\n"));
-    let counts = format!("{run} networks ran, {plain} with a plain node and {bare} of those bare");
+    let counts = format!("{run} networks ran; plain, bare and rostered: {short_cuts:?}");
     println!("{counts}; {} pairs were refused by name", refusals.len());
-    assert!(run * 2 > last - first && plain * 8 > run && bare * 20 > run, "{counts}");
+    assert!(run * 2 > last - first && short_cuts.iter().all(|count| count * 20 > run), "{counts}");
 }
