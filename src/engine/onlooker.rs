@@ -133,12 +133,18 @@ impl<'a> Onlooker<'a> {
             }
             samples.iter_mut().for_each(|sample| sample.close());
         }
+        let is_from_the_start = model.plan.warmup == 0.0 && engine.now <= model.plan.until;
+        if outputs.servers.len() > engine.model.outputs.servers.len() && !is_from_the_start {
+            let fault =
+                Diagnostic::error("this server's utilisation has not been kept for the window");
+            return Err(fault.help("name it in a `measure` of the model"));
+        }
         let books = engine.books()?;
         let value = |input: &Input| match *input {
             Input::Aggregate(i) if i as usize >= followed => {
                 statistic(&samples[i as usize], outputs.aggregates[i as usize].stat)
             }
-            // The engine may not have been told to follow this one, so it is taken from time 0.
+            // The engine was not told to follow this one, but the window is all of the run.
             Input::Server(i) if i as usize >= engine.model.outputs.servers.len() => {
                 let (node, id) = outputs.servers[i as usize];
                 let stints = engine.stints(node);

@@ -50,6 +50,7 @@ impl Passage {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Task {
     Send(u32, Destination, Passage),
+    Reroute(u32),
     /// Let in those blocked by this node, as far as there is room.
     Unblock(u32),
 }
@@ -76,6 +77,7 @@ impl Engine<'_> {
                 self.count_move(rules.reroute_to.as_ref().or(rules.next.as_ref()), node);
                 self.send(c, to, passage);
             }
+            Task::Reroute(c) => self.reroute(c),
             Task::Unblock(node) => self.unblock(node),
         }
     }

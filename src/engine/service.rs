@@ -212,19 +212,38 @@ impl Engine<'_> {
             Recovery::Restart => detail.remaining = detail.work,
             Recovery::Resample if self.stations[node].spec.is_by_size() => self.draw_work(c, node),
             Recovery::Resample => detail.work = f64::NAN,
+            // Several may go at once, and each must find the others where they have gone.
+            Recovery::Reroute if cause == Cause::Shift => {
+                self.customers[c].phase = Phase::Moving;
+                self.post(node, class, [0.0, -1.0, 0.0, 0.0], None);
+                return self.put_off(Task::Reroute(c));
+            }
             Recovery::Reroute => {
-                let way = &self.rules(node, class).reroute_to;
-                let to = if way.is_some() {
-                    self.destination(way, node, c)
-                } else {
-                    self.next_destination::<false>(c, node, class)
-                };
+                let to = self.way_of_rerouted(c);
                 self.vacate(c, Ending::Reroute, to);
                 return self.put_off(Task::Send(c, to, Passage::Unserved));
             }
         }
         self.customers[c].phase = Phase::Paused;
         self.join_line(c, node, true);
+    }
+
+    fn way_of_rerouted(&mut self, c: u32) -> Destination {
+        let (node, class) = (self.customers[c].node, self.customers[c].class);
+        match &self.rules(node, class).reroute_to {
+            None => self.next_destination::<false>(c, node, class),
+            way => self.destination(way, node, c),
+        }
+    }
+
+    /// For one who has lost its server, and is counted at its node but not in the queue.
+    pub(super) fn reroute(&mut self, c: u32) {
+        let customer = &mut self.customers[c];
+        customer.phase = Phase::Halted;
+        let (node, class) = (customer.node, customer.class);
+        self.post(node, class, [0.0, 1.0, 0.0, 0.0], None);
+        let to = self.way_of_rerouted(c);
+        self.leave(c, Ending::Reroute, to, Passage::Unserved);
     }
 
     /// The freed server takes its next customer, then the leaver goes on, then the blocked move up.

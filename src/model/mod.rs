@@ -13,6 +13,7 @@ mod metric;
 mod node;
 mod plan;
 mod record;
+mod sampler;
 mod schedule;
 
 use crate::diagnostic::{Diagnostic, Sources, Span};
@@ -22,11 +23,12 @@ use std::sync::Arc;
 pub(crate) use draw::{Draw, Phases, Random, check_chances, check_phases, check_weights};
 pub(crate) use eval::{Detached, Rng, Scratch, World, eval, key_of, seeded};
 pub(crate) use expr::*;
-pub(crate) use law::{Law, Sampler};
+pub(crate) use law::Law;
 pub(crate) use metric::{Level, Metric, Quantity, Scope, Stat};
 pub(crate) use node::*;
 pub(crate) use plan::*;
 pub(crate) use record::{Cell, Column, Ending, Fate, WORDS};
+pub(crate) use sampler::Sampler;
 pub(crate) use schedule::{Grid, Schedule};
 
 #[derive(Clone, Debug, Default)]

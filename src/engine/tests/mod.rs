@@ -1,6 +1,7 @@
 //! The engine against sequences worked out step by step, and against generated networks.
 
 mod audit;
+mod beyond;
 pub(crate) mod generate;
 mod networks;
 mod sequences;

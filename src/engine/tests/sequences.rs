@@ -7,7 +7,7 @@ use crate::model::{Cell, Column, short};
 /// Runs a network and holds its records, by customer and then by time, to `column: value value …`
 /// lines; `-` is an absent cell. A line that starts with a result's name holds that.
 #[track_caller]
-fn check(declarations: &str, network: &str, until: &str, claims: &[&str]) {
+pub(super) fn check(declarations: &str, network: &str, until: &str, claims: &[&str]) {
     let text = format!("{declarations}\nnetwork test {{\n{network}\n}}\nrun {{ until = {until} }}");
     let model = model(&text).unwrap_or_else(|failure| panic!("{}", failure.render(false)));
     let mut engine = Engine::new(&model, 1, Options { keep_records: true, ..Options::default() });
@@ -44,7 +44,7 @@ fn check(declarations: &str, network: &str, until: &str, claims: &[&str]) {
 }
 
 const CLASSES: &str = "class urgent { priority = 1 }\nclass routine { priority = 2 }";
-const BREAK: &str = "schedule rota { until 5 => 1, until 10 => 0, else => 1 }";
+pub(super) const BREAK: &str = "schedule rota { until 5 => 1, until 10 => 0, else => 1 }";
 
 #[test]
 fn a_record_has_every_cell_that_applies_and_no_other() {
@@ -162,12 +162,6 @@ fn a_kept_crew_loses_its_idle_first() {
 }
 
 #[test]
-fn a_formula_for_servers_takes_nobody_as_its_schedule_steps() {
-    let network = "node a { arrival_times = [0, 0], service = 5, servers = rota * 1 }";
-    check(BREAK, network, "inf", &["service_start_date: 0 10", "a.overtime.n: 0"]);
-}
-
-#[test]
 fn fullness_at_a_change_of_shift_is_judged_by_the_incoming_crew() {
     let line = |time: u32| {
         format!(
@@ -220,97 +214,6 @@ fn a_blocked_sharer_keeps_its_place_and_uses_no_processor() {
 }
 
 #[test]
-fn weights_split_one_processor() {
-    check(
-        "",
-        "node a { arrival_times = [0, 0], service = 3, discipline = sharing(weight: [3, 1][customer.id]) }",
-        "inf",
-        &["exit_date: 4 6"],
-    );
-}
-
-#[test]
-fn srpt_displaces_only_for_a_strictly_shorter_job() {
-    let network =
-        "node a { arrival_times = [0, 1, 2], service = cycle([4, 3, 1]), discipline = srpt }";
-    check("", network, "inf", &["exit_date: 5 8 3", "time_interrupted: 1 0 0"]);
-}
-
-#[test]
-fn slices_leave_no_dust() {
-    check(
-        "",
-        "node a { arrival_times = [0], service = 0.3, discipline = round_robin(quantum: 0.1, overhead: 1) }",
-        "inf",
-        &["exit_date: 3.3"],
-    );
-}
-
-#[test]
-fn a_batch_stays_together_through_a_breakdown_and_a_break() {
-    let node = |extra: &str| {
-        format!("node a {{ arrival_times = [1, 1, 2], service = 6, service_batch = 3, {extra} }}")
-    };
-    check(
-        "",
-        &node("uptime = cycle([5, inf]), repair = 5"),
-        "inf",
-        &["exit_date: 12 12 18", "time_interrupted: 5 5 0", "a.down.mean: 0.277777777778"],
-    );
-    check(BREAK, &node("servers = rota, shift_end = resume"), "inf", &["exit_date: 12 12 18"]);
-}
-
-#[test]
-fn a_member_of_a_batch_times_out_alone() {
-    let network = "node a { arrival_times = [0, 0, 1], service = 4, service_batch = 2, timeout = [2, inf, inf][customer.id] }";
-    check(
-        "",
-        network,
-        "inf",
-        &["exit_date: 2 4 8", "record_type: renege service service", "service_time: 2 4 4"],
-    );
-}
-
-#[test]
-fn a_pool_s_shift_interrupts_and_frees_the_other_servers() {
-    let network = "pool nurse { servers = rota, shift_end = resume }\npool room { servers = 1 }
-        node a { arrival_times = [1], service = 6, uses = [nurse, room] }
-        node b { arrival_times = [2], service = 6, uses = room }";
-    check(BREAK, network, "inf", &["exit_date: 13 11", "time_interrupted: 6 0", "pool: - room"]);
-}
-
-#[test]
-fn a_renege_gives_back_the_bed() {
-    let network = "pool bed { servers = 1 }
-        node a { arrival_times = [0, 1], service = 1, holds = bed, next = b }
-        node b { service = 1, servers = 0, patience = 3 }";
-    check("", network, "inf", &["service_start_date: 0 - 4 -", "bed.utilisation: 1"]);
-}
-
-#[test]
-fn one_who_holds_the_bed_passes_those_who_wait_for_it() {
-    let network = "pool bed { servers = 1 }
-        node a { arrival_times = [0, 0], service = 1, holds = bed, next = if customer.visits(a) < 1 then a else exit }";
-    check("", network, "inf", &["exit_date: 1 2 3 4", "system.deadlocked: 0"]);
-}
-
-#[test]
-fn cleanup_keeps_the_pool_busy_too() {
-    let network = "pool nurse { servers = 1 }
-        node a { arrival_times = [0], service = 1, cleanup = 2, uses = nurse }
-        node b { arrival_times = [0], service = 1, uses = nurse }";
-    check("", network, "inf", &["service_start_date: 0 3"]);
-}
-
-#[test]
-fn holding_each_other_s_pools_is_a_deadlock() {
-    let network = "pool x { servers = 1 }\npool y { servers = 1 }
-        node a { arrival_times = [0], service = 1, holds = x, next = b }
-        node b { arrival_times = [0], service = 2, holds = y, next = a }";
-    check("", network, "inf", &["system.deadlock_time: 2", "system.unfinished: 2"]);
-}
-
-#[test]
 fn a_cycle_that_a_fresh_crew_will_break_is_no_deadlock() {
     let node = |handover: &str| {
         format!(
@@ -322,56 +225,10 @@ fn a_cycle_that_a_fresh_crew_will_break_is_no_deadlock() {
 }
 
 #[test]
-fn forks_nest_and_cancel() {
-    let network = "source s { arrival_times = [0], next = fork([a, b], join: z, need: 1, cancel: true) }
-        node a { service = 1, next = fork([c, d], join: exit) }
-        node b { service = 9 }\nnode c { service = 2 }\nnode d { service = 3 }\nnode z { service = 1 }";
-    check(
-        "",
-        network,
-        "inf",
-        &[
-            "node: a b c d z",
-            "exit_date: 1 4 3 4 5",
-            "b.cancelled: 1",
-            "system.completed: 1",
-            "system.count.max: 1",
-        ],
-    );
-}
-
-#[test]
-fn a_fork_into_a_full_node_is_lost_unless_it_can_do_without() {
-    let network = |need: u32| {
-        format!(
-            "source s {{ arrival_times = [0], next = fork([a, b], join: exit, need: {need}) }}\nnode a {{ service = 2 }}\nnode b {{ service = 1, servers = 0, waiting_room = 0 }}"
-        )
-    };
-    check("", &network(2), "inf", &["b.rejected: 1", "system.lost: 1", "system.end_time: 2"]);
-    check("", &network(1), "inf", &["b.rejected: 1", "system.sojourn_time.mean: 2"]);
-}
-
-#[test]
 fn a_route_is_taken_up_again_after_a_detour() {
     let network = "node a { arrival_times = [0], service = 1, route = [a, b, a] }
         node b { service = 1, servers = 0, patience = 2, renege_to = c }\nnode c { service = 1, next = b }";
     check("", network, "inf", &["node: a b c a", "system.completed: 1"]);
-}
-
-#[test]
-fn a_waiting_list_goes_before_initial_and_both_before_arrivals() {
-    let network = "node a { arrival_times = [0, -1], initial = 1, service = 1 }\nnode b { arrival_times = [-5], service = 1, next = a }";
-    check(
-        "",
-        network,
-        "inf",
-        &[
-            "node: b a a a a",
-            "entry_date: -5 -5 -1 0 0",
-            "arrival_date: -5 1 -1 0 0",
-            "exit_date: 1 4 1 2 3",
-        ],
-    );
 }
 
 #[test]
@@ -417,18 +274,6 @@ fn the_grid_makes_ten_tenths_meet_a_shift_end() {
 }
 
 #[test]
-fn a_pool_named_twice_gives_two_servers() {
-    let network = "pool nurse { servers = 3 }\nnode a { arrival_times = [0, 0], service = 2, uses = [nurse, nurse] }";
-    check("", network, "inf", &["exit_date: 2 4", "nurse.busy.mean: 2"]);
-}
-
-#[test]
-fn an_entry_of_a_waiting_list_keeps_its_date_until_it_gets_in() {
-    let network = "node a { arrival_times = [-4, -3], service = 1, waiting_room = 0, overflow_to = b }\nnode b { service = 1 }";
-    check("", network, "inf", &["node: a b a", "arrival_date: -4 -3 0", "sojourn_time: 5 4 0"]);
-}
-
-#[test]
 fn each_of_a_batch_finds_the_room_that_the_last_one_left() {
     let network = "node a { arrival_times = [1], arrival_batch = 5, servers = 2, service = 10
                             waiting_room = 3 - here.busy }";
@@ -448,19 +293,6 @@ fn the_interrupted_resume_by_arrival_even_after_a_class_change() {
 }
 
 #[test]
-fn a_blocked_copy_is_not_deadlocked_while_another_may_have_it_cancelled() {
-    let network = |way: &str| {
-        format!(
-            "source jobs {{ arrival_times = [0], next = fork([a, b], join: exit, need: 1, cancel: true) }}
-             node a {{ service = 1, waiting_room = 0, next = a }}
-             node b {{ service = 5, next = {way} }}"
-        )
-    };
-    check("", &network("exit"), "9", &["system.deadlocked: 0", "a.cancelled: 1"]);
-    check("", &network("lost"), "9", &["system.deadlock_time: 5"]);
-}
-
-#[test]
 fn a_stop_on_a_count_comes_with_the_event_that_reaches_it() {
     let network = "node a { interarrival = 2, arrival_batch = 3, service = 0.5 }";
     for (condition, end) in
@@ -473,4 +305,16 @@ fn a_stop_on_a_count_comes_with_the_event_that_reaches_it() {
             &[&format!("system.end_time: {end}")],
         );
     }
+}
+
+#[test]
+fn those_rerouted_by_one_shift_s_end_choose_one_after_another() {
+    check(
+        "schedule rota { until 5 => 2, else => 0 }",
+        "node n { arrival_times = [1, 2], servers = rota, shift_end = reroute, service = 10
+                  next = fewest_present([a, b], ties: first) }
+         node a { service = 10 }, node b { service = 10 }",
+        "40",
+        &["node: n a n b", "exit_date: 5 15 5 15"],
+    );
 }
