@@ -63,7 +63,9 @@ pub(super) fn shown(path: &Path) -> &Path {
     if is_standard_input(path) { Path::new("<stdin>") } else { path }
 }
 
-pub(crate) fn load(path: &Path) -> Result<Program, Failure> {
+type Loaded = Result<Program, Failure>;
+
+pub(crate) fn load(path: &Path) -> Loaded {
     if is_standard_input(path) {
         return Program::from_text(shown(path), &input::decode(&read(path)?)?, Arc::new(Disk));
     }
@@ -104,9 +106,7 @@ pub(super) fn models_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
 
 /// Each model among the paths, read. A file that has no network, and that another of them uses, is
 /// no model but a part of one.
-pub(super) fn programs_in(
-    paths: &[PathBuf],
-) -> Result<Vec<(PathBuf, Result<Program, Failure>)>, Diagnostic> {
+pub(super) fn programs_in(paths: &[PathBuf]) -> Result<Vec<(PathBuf, Loaded)>, Diagnostic> {
     let mut all: Vec<_> =
         models_in(paths)?.into_iter().map(|path| (path.clone(), load(&path))).collect();
     let programs = all.iter().filter_map(|(_, program)| program.as_ref().ok());

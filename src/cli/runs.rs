@@ -174,5 +174,5 @@ pub(super) fn compare(compare: &arguments::Compare) -> Done {
     };
     let (page, control) = (compare.report.as_ref().map(open).transpose()?, running.control());
     let comparison = console::attend(&control, || experiment::compare(models, labels, &control))?;
-    conclude(&Findings::Comparison(comparison), running.format, page, &control)
+    conclude(&Findings::Comparison(Box::new(comparison)), running.format, page, &control)
 }

@@ -41,7 +41,7 @@ pub(crate) use warmup::settle as settle_warmup;
 pub(crate) enum Findings {
     Run(Results),
     Sweep(Sweep),
-    Comparison(Comparison),
+    Comparison(Box<Comparison>),
 }
 
 /// How work is done. None of it changes a result.

@@ -7,7 +7,8 @@ use crate::model::{Counter, Discipline, Field, Level, PlaceKind, Staffing};
 
 macro_rules! require {
     ($holds:expr, $($why:tt)*) => {
-        if !$holds {
+        let holds: bool = $holds;
+        if !holds {
             return Err(format!($($why)*));
         }
     };
