@@ -120,7 +120,7 @@ impl Viewpoint<'_> {
     }
 
     /// Pays for a walk through an expression.
-    fn walked<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
+    pub fn walked<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
         self.ledger.spend(1)?;
         self.ledger.spend(steps_of(expr)).map(|()| expr)
     }

@@ -9,8 +9,10 @@ use crate::syntax::tree::{self, Arm, ExprKind};
 
 pub(super) type ArmCompiler<'a, 'p> = &'a mut dyn FnMut(&mut Checker<'p>, &tree::Expr) -> Typed;
 
-/// The conditions and values of an `if` or a `when`, and the value otherwise.
-pub(super) type Cases<'t> = (Vec<(&'t tree::Expr, &'t tree::Expr)>, &'t tree::Expr);
+/// Each arm's condition or probability, and its value.
+type Guarded<'t> = Vec<(&'t tree::Expr, &'t tree::Expr)>;
+/// The arms of an `if` or a `when`, and the value otherwise.
+pub(super) type Cases<'t> = (Guarded<'t>, &'t tree::Expr);
 
 impl<'p> Checker<'p> {
     pub(super) fn branch(&mut self, tree: &tree::Expr, arm: ArmCompiler<'_, 'p>) -> Typed {
@@ -40,10 +42,7 @@ impl<'p> Checker<'p> {
         }
     }
 
-    fn split_arms<'t>(
-        &mut self,
-        arms: &'t [Arm],
-    ) -> Option<(Vec<(&'t tree::Expr, &'t tree::Expr)>, Option<&'t tree::Expr>)> {
+    fn split_arms<'t>(&mut self, arms: &'t [Arm]) -> Option<(Guarded<'t>, Option<&'t tree::Expr>)> {
         let guarded: Vec<_> =
             arms.iter().map_while(|arm| Some((arm.guard.as_ref()?, &arm.value))).collect();
         if let Some(after) = arms.get(guarded.len() + 1) {

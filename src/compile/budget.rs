@@ -8,13 +8,16 @@ use super::Checker;
 use super::types::Typed;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Expr;
+use std::collections::HashMap;
 
 const MOST_DEPTH: u32 = 2_500;
 pub(super) const MOST_NESTING: usize = 64;
+/// Each node may copy so many steps for nothing, so that a large network is no hostile one.
+const STEPS_OF_A_NODE: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) enum Cost {
-    /// Steps of expressions that are compiled more than once.
+    /// Steps of expressions that are compiled more than once, beyond [`STEPS_OF_A_NODE`].
     Steps,
     /// Elements of constant lists and schedules.
     Elements,
@@ -27,7 +30,7 @@ pub(super) enum Cost {
 /// For each [`Cost`]: the limit, and the error and help for passing it.
 const LIMITS: [(usize, &str, &str); 4] = [
     (
-        10_000_000,
+        2_000_000,
         "the model is too large once its distributions, routes and arrays are written out",
         "each mention is a copy: name a value once with `let`, and nest fewer of them",
     ),
@@ -53,6 +56,8 @@ pub(super) struct Budget {
     spent: [usize; 4],
     /// Whether the node in hand is a further member of an array.
     pub is_copying: bool,
+    /// For each constant list of lists, how many values lie in it at any depth.
+    pub deep_lengths: HashMap<usize, usize>,
     pub is_spent: bool,
 }
 
@@ -65,7 +70,10 @@ pub(super) fn steps_of(expr: &Expr) -> usize {
 impl Checker<'_> {
     /// `None` if the work must not be done.
     pub(super) fn pay(&mut self, cost: Cost, amount: usize, span: Span) -> Option<()> {
-        let (most, message, help) = LIMITS[cost as usize];
+        let (mut most, message, help) = LIMITS[cost as usize];
+        if let Cost::Steps = cost {
+            most += STEPS_OF_A_NODE * self.model.nodes as usize;
+        }
         let spent = &mut self.budget.spent[cost as usize];
         *spent = spent.saturating_add(amount);
         if *spent > most {

@@ -63,7 +63,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<Call<'t>> {
         let limits =
-            function.is_continuous().then(|| parameters("above:?, below:?")).unwrap_or_default();
+            if function.is_continuous() { parameters("above:?, below:?") } else { Vec::new() };
         let mut forms: Vec<_> = function
             .forms
             .iter()

@@ -51,6 +51,23 @@ impl Checker<'_> {
         }
         let elements = lists::get(value, &[], scratch);
         self.pay(Cost::Elements, elements.len(), span)?;
+        if matches!(ty, Type::List(element) if matches!(**element, Type::List(_))) {
+            // Lists share those inside them, so a few lines could stand for more than can be walked.
+            let length = |&list: &f64| {
+                let table = lists::table_index(list)?;
+                self.budget.deep_lengths.get(&table).copied().or(self
+                    .model
+                    .tables
+                    .get(table)
+                    .map(|table| table.len()))
+            };
+            let length = elements.iter().map(|list| length(list).unwrap_or(0).max(1)).sum();
+            if length > lists::MOST_ELEMENTS {
+                self.exceed(lists::too_long(length as f64, span));
+                return None;
+            }
+            self.budget.deep_lengths.insert(self.model.tables.len(), length);
+        }
         (!elements.iter().any(|element| element.is_nan())).then(|| self.table(elements.into()))
     }
 

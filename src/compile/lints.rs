@@ -211,14 +211,13 @@ impl Checker<'_> {
                     "lost customers too, with the time they had waited",
                     "outcome == \"completed\"",
                 ),
-                false => (
-                    "those who gave up or were turned away too, and a renege's short wait looks like good service",
-                    "record_type == \"service\"",
-                ),
+                false => {
+                    ("those who gave up or were turned away too", "record_type == \"service\"")
+                }
             };
             let warning =
                 Diagnostic::warning(format!("this reads `waiting_time` and counts {who}")).at(span);
-            self.warn(warning.help(format!("add `{condition}`: after `where` to leave them out, or with `and` in a `share` to count them as failures")));
+            self.warn(warning.help(format!("their short waits look like good service, so add `{condition}`: after `where` to leave them out, or with `and` in a `share` to count them as failures")));
         }
     }
 }

@@ -36,10 +36,13 @@ mod names;
 mod network;
 mod nodes;
 mod operators;
+mod overrides;
 pub(crate) mod pairs;
 mod program;
 mod query;
 mod reach;
+#[cfg(test)]
+mod reformatted;
 mod resolve;
 mod results;
 mod routes;

@@ -138,13 +138,15 @@ impl<'p> Checker<'p> {
         if self.model.nodes == 0
             && !outline.network.is_some_and(|network| network.items.iter().any(is_node))
         {
-            let error = Diagnostic::error(if outline.network.is_some() {
-                "the network has no nodes"
-            } else {
-                "the model has no `network`"
-            });
-            let error =
-                outline.network.iter().fold(error, |error, network| error.at(network.name.span));
+            let error = match outline.network {
+                Some(network) => {
+                    Diagnostic::error("the network has no nodes").at(network.name.span)
+                }
+                None => Diagnostic::error(format!(
+                    "the model in `{}` has no `network`",
+                    self.program.path().display()
+                )),
+            };
             self.lack(
                 error.help(
                     "for example `network shop { node till { arrival_rate = 1, service = 0.5 } }`",

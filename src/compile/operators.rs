@@ -33,6 +33,9 @@ impl Checker<'_> {
         }
         let text = self.quote(tree.span);
         let help = match typed.ty {
+            Type::Number(_) if typed.expr.constant().is_some_and(|p| p > 0.0 && p < 1.0) => {
+                format!("for a probability, write `chance({text})`")
+            }
             Type::Number(_) => {
                 format!("compare it, as in `{text} > 0`; for a probability, write `chance({text})`")
             }

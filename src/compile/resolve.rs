@@ -1,12 +1,12 @@
 //! The value of a declaration, worked out once, when it is first mentioned.
 
+use super::Checker;
 use super::context::{Context, Reads};
 use super::names::{Kind, State};
-use super::types::{PLAIN, Typed, describe, is_numeric, list_of, unify};
-use super::{Checker, Gap};
-use crate::diagnostic::{Diagnostic, Span, nearest};
+use super::types::{Typed, describe, is_numeric, list_of};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Expr, Param, Read, Type, Variable};
-use crate::syntax::{self, tree, tree::BlockKind, tree::DefinitionKind};
+use crate::syntax::tree::{self, BlockKind, DefinitionKind};
 
 const MOST_PENDING: usize = 10_000;
 
@@ -32,30 +32,7 @@ impl Checker<'_> {
             }
         }
         self.model.outputs.measures.sort_by_key(|measure| measure.span);
-        for (name, text) in &self.overrides.params {
-            let params = || self.model.params.iter().map(|param| param.name.as_str());
-            if !params().any(|param| param == name) {
-                let help = match nearest(name, params()) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None if super::settings::find(BlockKind::Run, name).is_some() => {
-                        format!(
-                            "`{name}` is a setting of the run; to change it from outside, write `{name} = NAME` with a `param NAME`"
-                        )
-                    }
-                    None if self.model.params.is_empty() => {
-                        format!("declare it with `param {name} = …`")
-                    }
-                    None => format!("it has {}", super::all_of(params().take(20))),
-                };
-                let file = self.model.sources.add_argument("--set", &format!("{name}={text}"));
-                let span = Span { file, start: 0, end: name.len() as u32 };
-                self.error(
-                    Diagnostic::error(format!("the model has no parameter `{name}`"))
-                        .at(span)
-                        .help(help),
-                );
-            }
-        }
+        self.refuse_unknown_params();
     }
 
     /// What a name stands for, whatever may read it. `mention` is where a circle is reported.
@@ -209,53 +186,7 @@ impl Checker<'_> {
                 Typed { expr: Expr::Read(Read::Variable(index)), ..typed }
             }
             DefinitionKind::Measure => self.measure(name, typed),
-            _ => self.overridden(name, typed),
-        }
-    }
-
-    /// An expression from the command line.
-    pub(super) fn argument(&mut self, flag: &str, text: &str) -> Option<tree::Expr> {
-        let file = self.model.sources.add_argument(flag, text);
-        syntax::parse_expression(text, file)
-            .map_err(|errors| errors.into_iter().for_each(|error| self.lack(error, Gap::None)))
-            .ok()
-    }
-
-    fn overridden(&mut self, name: &tree::Name, declared: Typed) -> Typed {
-        let Some((_, text)) = self.overrides.params.iter().rfind(|(param, _)| *param == name.text)
-        else {
-            return declared;
-        };
-        if declared.ty == Type::Text {
-            let unquoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-            return Typed::value(self.string(unquoted.unwrap_or(text)), Type::Text);
-        }
-        let Some(value) = self.argument(&format!("--set {}", name.text), text) else {
-            return Typed::poison();
-        };
-        let context =
-            Context { setting: "param", ..Context::new("a parameter", value.span, Reads::NOTHING) };
-        let given = self.within(context, |checker| checker.expr(&value)).0;
-        let is_switch =
-            declared.ty == Type::Truth && matches!(given.expr.constant(), Some(0.0 | 1.0));
-        match unify(&declared.ty, &given.ty) {
-            _ if given.is_poison() => given,
-            _ if is_switch => Typed { ty: Type::Truth, ..given },
-            Some(ty) if declared.ty != Type::Truth => {
-                Typed { ty: if ty == Type::Truth { PLAIN } else { ty }, ..given }
-            }
-            _ => {
-                let (was, is) = (describe(&declared.ty), describe(&given.ty));
-                let error =
-                    Diagnostic::error(format!("`{}` is {was}, but is set to {is}", name.text))
-                        .at(value.span);
-                self.error(
-                    error
-                        .label(name.span, "declared here")
-                        .help("give it a value of the kind that the model does"),
-                );
-                Typed::poison()
-            }
+            _ => self.overridden(definition, typed),
         }
     }
 }

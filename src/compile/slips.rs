@@ -31,7 +31,9 @@ impl Checker<'_> {
         if let Some([left, right]) = slip {
             let (a, b) = (self.quote(left.span), self.quote(right.span));
             let warning = Diagnostic::warning(format!("`{a},{b}` is read as two numbers"));
-            let help = format!("for one number, write `{a}.{b}` or `{a}{b}`; for two, `{a}, {b}`");
+            let thousands =
+                if b.len() == 3 && a != "0" { format!("`{a}_{b}` or ") } else { String::new() };
+            let help = format!("for one number, write {thousands}`{a}.{b}`; for two, `{a}, {b}`");
             self.warn(warning.at(left.span.to(right.span)).help(help));
         }
     }

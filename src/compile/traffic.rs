@@ -5,7 +5,7 @@
 //! others, since they ignore `next`.
 
 use super::averages::{Ledger, Outcome, Viewpoint};
-use super::budget::steps_of;
+
 use super::reach::sources;
 
 use crate::model::{Model, Recovery, Rules, Setting, Spec, Timing, lists};
@@ -74,7 +74,7 @@ impl Flows<'_> {
     /// Everywhere that a setting may send a customer.
     fn possible(&self, way: &Setting) -> Vec<Outcome> {
         let (mut found, mut deeper) = (Vec::new(), Vec::new());
-        if self.ledger.spend(steps_of(&way.expr)).is_none() {
+        if self.view(0).walked(&way.expr).is_none() {
             return found;
         }
         sources(

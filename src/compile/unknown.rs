@@ -170,9 +170,10 @@ impl Checker<'_> {
             (Some(_), None, _) if context.reads.has(Reads::RESULTS) => Some(format!(
                 "it is a column of the records: write `mean of {word}`, or a result such as `NODE.waiting_time.mean`"
             )),
-            (_, _, Some(unit)) => {
-                Some(format!("write `{0}`, as in `12 / {0}` or `n * {0}`", unit.name))
-            }
+            (_, _, Some(unit)) => Some(format!(
+                "`{word}` only follows a number; by itself the unit is `{}`",
+                unit.name
+            )),
             _ if functions::find(word).is_some() => functions::find(word)
                 .map(|function| format!("it is a function: write `{}`", function.example)),
             _ if crate::model::WORDS.contains(&word) && context.rows.is_some() => {

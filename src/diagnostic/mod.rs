@@ -79,9 +79,24 @@ pub(crate) struct Diagnostic {
     pub help: Option<String>,
 }
 
+/// A message quotes names, which may be megabytes long. The middle goes, since the end says what is wrong.
+fn clipped(text: String) -> String {
+    const KEPT: usize = 1000;
+    if text.len() <= 2 * KEPT {
+        return text;
+    }
+    let (head, tail) = (text.floor_char_boundary(KEPT), text.ceil_char_boundary(text.len() - KEPT));
+    format!("{}…{}", &text[..head], &text[tail..])
+}
+
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None }
+        Self {
+            severity: Severity::Error,
+            message: clipped(message.into()),
+            labels: Vec::new(),
+            help: None,
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -98,7 +113,7 @@ impl Diagnostic {
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+        self.help = Some(clipped(help.into()));
         self
     }
 

@@ -65,6 +65,7 @@ type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
     Items(Vec<Item>),
+    /// The checker parses it again, as a query.
     Expression,
 }
 

@@ -41,7 +41,8 @@ pub(crate) fn format(text: &str, file: u32) -> Result<String, Vec<Diagnostic>> {
         Err(errors) => {
             let reason = errors.first().map_or("", |error| &error.message);
             let message = format!("once formatted, this file could not be read: {reason}");
-            Err(vec![Diagnostic::error(message).at(Span { file, start: 0, end: 0 })])
+            let error = Diagnostic::error(message).at(Span { file, start: 0, end: 0 });
+            Err(vec![error.help("keep long lists in a data file, and read them with `csv(…)`")])
         }
     }
 }

@@ -79,10 +79,15 @@ pub(super) fn foreign_phrase(scene: &Scene) -> Option<Diagnostic> {
         let error = scene.error(previous, previous, "there are no ranges in a model");
         return Some(error.help("a draw is `uniform(1, 3)`, and a step of a schedule gives only its end: `until 17:00 => 2`"));
     }
-    if scene.progress() == 1
-        && matches!(head.text, "import" | "from" | "include")
-        && !scene.in_arms()
-    {
+    if head.text == "from" && scene.in_arms() {
+        let error = scene.error(
+            head,
+            head,
+            "a step gives its end, and begins where the one before it ends",
+        );
+        return Some(error.help("for 2 from 08:00 to 17:00, write `until 08:00 => 0, until 17:00 => 2, until 24:00 => 0`"));
+    }
+    if scene.progress() == 1 && matches!(head.text, "import" | "from" | "include") {
         let help =
             "everything in qsim is built in; to read another model, write `use \"file.qsim\"`";
         return Some(scene.error(head, head, "there is nothing to import").help(help));

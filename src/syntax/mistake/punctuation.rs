@@ -20,9 +20,9 @@ fn line_end(scene: &Scene) -> Option<Diagnostic> {
             format!("a value is missing after {}", quote(dangling)),
         );
         let next = scene.token(head);
-        return Some(
-            error.label(scene.span(next.start..next.end()), "so this was read as the value"),
-        );
+        let error =
+            error.label(scene.span(next.start..next.end()), "so this was read as the value");
+        return Some(error.help(scene.append(dangling, " …")));
     }
     let next = scene.tokens[scene.at..].iter().find(|token| token.kind != Kind::LineEnd)?;
     let starts_line = found.kind == Kind::LineEnd || scene.before(1).kind == Kind::LineEnd;

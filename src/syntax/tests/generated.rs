@@ -199,6 +199,7 @@ fn damaged_text_is_parsed_or_explained() {
             refused += 1;
             assert!(!errors.is_empty(), "{text}");
             for error in errors {
+                assert!(error.help.is_some(), "{text}\n{error:?}");
                 let span = error.labels[0].0;
                 assert!(text.get(span.start as usize..span.end as usize).is_some(), "{text}");
                 assert!(error.render(&sources, false).contains("[m:"), "{text}");
