@@ -3,6 +3,7 @@
 mod docs;
 mod examples;
 mod experiments;
+mod files;
 mod harness;
 mod language;
 mod limits;

@@ -106,3 +106,16 @@ macro_rules! tables {
 }
 
 tables!(expressions, names, settings, experiments, warnings, loads);
+
+#[test]
+fn a_flag_without_the_unit_of_its_parameter_is_warned_of() {
+    let text = "time_unit = minutes, param rate = 10 / hour, param talk = 30 s, param gap = 2 min
+        network n { node a { arrival_rate = rate, service = talk + gap, servers = inf } }
+        run { until = 9 }";
+    let said = |flag| qsim(&["check", "-", "--set", flag], text).err;
+    assert!(said("rate=12").contains("write `12 / hour`"), "{}", said("rate=12"));
+    assert!(said("talk=45").contains("write `45 s`"), "{}", said("talk=45"));
+    for flag in ["rate=12/hour", "rate=0", "talk=45 s", "gap=3"] {
+        assert_eq!(said(flag), "");
+    }
+}
