@@ -136,7 +136,7 @@ impl Books<'_> {
         match metric {
             // A slice that the window never reached has nothing to say, not even 0.
             _ if slice.is_some() && period.duration == 0.0 => f64::NAN,
-            Metric::Arrived => account.endings.iter().sum::<u64>() as f64,
+            Metric::Arrived => served + account.endings.iter().sum::<u64>() as f64,
             Metric::Ended(ending) => account.count(ending) as f64,
             Metric::Accepted => account.accepted as f64,
             Metric::Completed => served,

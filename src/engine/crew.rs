@@ -15,6 +15,7 @@ pub(super) fn crew_size(servers: f64) -> u64 {
 }
 
 #[derive(Clone, Debug, Default)]
+#[repr(C)]
 pub(super) struct Crew {
     /// On duty, up and not engaged, whether made or not.
     pub idle: u64,

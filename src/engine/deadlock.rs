@@ -39,7 +39,8 @@ impl Engine<'_> {
         }
     }
 
-    /// After a change of shift, which may have been the last hope of those on a crew's servers.
+    /// After a change of shift or an end of overtime, which may have been the last hope of those on
+    /// a crew's servers.
     pub(super) fn suspect_riders(&mut self, place: u32) {
         let crew = &self.stations[place].crew;
         if self.model.features.can_deadlock && self.deadlock.found.is_none() {
@@ -165,11 +166,11 @@ impl Engine<'_> {
             let station = &engine.stations[node];
             let is_fixed = engine.deadlock.is_final
                 || station.spec.waiting_room.as_ref().is_some_and(|room| room.constant().is_some());
-            let are_all_in_line = engine.tallies.whole(node).levels.level[Level::Queue as usize]
-                == station.waiting as f64;
+            let room = station.room;
             let waiting: Vec<u32> =
                 station.lines.iter().flat_map(|line| line.iter(&engine.customers)).collect();
-            is_fixed && are_all_in_line && waiting.into_iter().all(|c| engine.is_stuck(c))
+            let stuck = waiting.into_iter().filter(|&c| engine.is_stuck(c));
+            is_fixed && stuck.take(room as usize).count() as f64 >= room
         })
     }
 

@@ -32,12 +32,14 @@ impl Total {
 
 /// The system's account has the completed as services, and the lost as rejections.
 #[derive(Clone, Debug, Default)]
+#[repr(C, align(64))]
 pub(super) struct Account {
-    pub endings: [u64; 7],
     pub waiting: Sample,
     pub sojourn: Sample,
     /// Service, interrupted and blocked.
     pub times: [Total; 3],
+    /// All but the services, which are counted by their sojourns.
+    pub endings: [u64; 7],
     pub interruptions: u64,
     pub overtime: Total,
     pub left_late: u64,
@@ -60,7 +62,7 @@ impl Account {
     }
 
     pub fn count(&self, ending: Ending) -> u64 {
-        self.endings[ending as usize]
+        if ending == Ending::Service { self.sojourn.count() } else { self.endings[ending as usize] }
     }
 }
 

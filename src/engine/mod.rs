@@ -141,20 +141,23 @@ pub(crate) struct Engine<'m> {
 }
 
 /// A place during the run. Pools use only the crew, and sources only the streams.
+///
+/// What a plain node reads at each event comes first, in one line of the processor's cache.
 #[derive(Clone)]
+#[repr(C, align(64))]
 struct Station<'m> {
-    spec: &'m Spec,
     rules: &'m [Rules],
     traits: traits::Traits,
-    /// The place of its array.
-    array: u32,
     first_stream: u32,
     /// The stream of the first class's service, if that is drawn ahead.
     service_stream: u32,
-    first_cycle: u32,
     /// The queue of a plain node at which all have one priority.
     fifo: line::Chain,
     crew: crew::Crew,
+    spec: &'m Spec,
+    /// The place of its array.
+    array: u32,
+    first_cycle: u32,
     /// The lines of the interrupted, and then the others from the most urgent.
     lines: Vec<line::Line>,
     line_of_class: Vec<u32>,

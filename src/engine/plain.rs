@@ -12,6 +12,7 @@ use super::customers::{Customer, Phase};
 use super::line::Chain;
 use super::records::Visit;
 use super::routing::{Destination, Passage};
+use super::stream::Stream;
 use super::{Engine, NONE, Station};
 use crate::model::{Counter, Ending, Grid};
 use std::cmp::Reverse;
@@ -86,7 +87,7 @@ impl Engine<'_> {
     #[inline(always)]
     fn work_of<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, stream: u32) -> f64 {
         let stream = self.streams.get_mut(stream as usize).filter(|_| BARE);
-        let ready = stream.and_then(|stream| stream.ahead.pop_if(|work| *work >= 0.0));
+        let ready = stream.filter(|stream| stream.next >= 0.0).and_then(Stream::take);
         ready.unwrap_or_else(|| self.work_by_rules(c, node, class))
     }
 

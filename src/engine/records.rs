@@ -24,9 +24,10 @@ impl Visit {
 
     #[inline(always)]
     fn enter(&self, customer: &Customer, now: f64, account: &mut Account) {
-        account.endings[self.ending as usize] += 1;
         account.interruptions += u64::from(self.interruptions);
-        if self.ending == Ending::Service {
+        if self.ending != Ending::Service {
+            account.endings[self.ending as usize] += 1;
+        } else {
             account.waiting.add(customer.start - customer.arrival);
             account.sojourn.add(now - customer.arrival);
             account.times[0].add(self.times[0]);
@@ -39,14 +40,10 @@ impl Visit {
 
 #[inline(always)]
 fn enter_journey(fate: Fate, sojourn: f64, account: &mut Account) {
-    let ending = match fate {
-        Fate::Completed => Ending::Service,
-        Fate::Lost => Ending::Rejection,
-        Fate::Unfinished => Ending::Incomplete,
-    };
-    account.endings[ending as usize] += 1;
-    if fate == Fate::Completed {
-        account.sojourn.add(sojourn);
+    match fate {
+        Fate::Completed => account.sojourn.add(sojourn),
+        Fate::Lost => account.endings[Ending::Rejection as usize] += 1,
+        Fate::Unfinished => account.endings[Ending::Incomplete as usize] += 1,
     }
 }
 

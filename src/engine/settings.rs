@@ -115,7 +115,7 @@ impl<'m> Engine<'m> {
     #[inline(always)]
     pub(super) fn value(&mut self, setting: &Setting, place: u32, customer: u32) -> f64 {
         if setting.is_blind() {
-            let ready = self.stream_of(setting, place).ahead.pop();
+            let ready = self.stream_of(setting, place).take();
             return ready.unwrap_or_else(|| self.draw_ahead(setting, place));
         }
         if let Form::Const(value) = setting.form {

@@ -254,6 +254,7 @@ impl Engine<'_> {
         if self.stations[place].traits.is_preemptive && rider != NONE {
             self.expose(rider, place);
         }
+        self.suspect_riders(place);
     }
 
     /// A kept crew's server that has just become idle goes home in place of one in overtime.

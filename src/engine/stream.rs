@@ -8,32 +8,45 @@ use crate::model::{Rng, Sampler};
 /// The first block is short, so that a stream which is seldom used wastes little.
 const BLOCKS: [usize; 2] = [8, 64];
 
+/// One line of the processor's cache.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub(super) struct Stream {
     pub rng: Rng,
-    /// The next value is the last.
-    pub ahead: Vec<f64>,
+    /// The next value, kept out of the block so that it is one step nearer. NaN before the first.
+    pub next: f64,
+    /// Those after it, from the last.
+    ahead: Vec<f64>,
 }
 
 impl Stream {
     pub fn new(rng: Rng) -> Self {
-        Self { rng, ahead: Vec::new() }
+        Self { rng, next: f64::NAN, ahead: Vec::new() }
     }
 
-    /// Draws a block, and gives its first value.
+    /// The next value, unless a block must be drawn first.
+    #[inline(always)]
+    pub fn take(&mut self) -> Option<f64> {
+        self.ahead.pop().map(|after| std::mem::replace(&mut self.next, after))
+    }
+
+    /// Draws a block, and gives the next value.
     #[inline(always)]
     pub fn refill(&mut self, mut draw: impl FnMut(&mut Rng) -> f64) -> f64 {
-        let mut rng = self.rng.clone();
-        self.ahead.resize(BLOCKS[usize::from(self.ahead.capacity() > 0)], 0.0);
+        let (mut rng, is_first) = (self.rng.clone(), self.next.is_nan());
+        self.ahead.resize(BLOCKS[usize::from(!is_first)], 0.0);
         self.ahead.iter_mut().rev().for_each(|value| *value = draw(&mut rng));
         self.rng = rng;
-        self.ahead.pop().unwrap_or(f64::NAN)
+        if is_first {
+            self.take();
+        }
+        self.take().unwrap_or(f64::NAN)
     }
 
     /// For a stream whose values all have this mean.
     #[inline(always)]
     pub fn exponential(&mut self, mean: f64) -> f64 {
-        self.ahead.pop().unwrap_or_else(|| self.refill_with_exponentials(mean))
+        self.take().unwrap_or_else(|| self.refill_with_exponentials(mean))
     }
 
     #[cold]

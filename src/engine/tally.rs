@@ -15,16 +15,18 @@ use crate::stats::{Levels, Plateaus};
 pub(super) type Change = [f64; 4];
 pub(super) const NO_CHANGE: Change = [0.0; 4];
 
+/// In this order, a post touches as few lines of the processor's cache as it can.
 #[derive(Clone, Debug, Default)]
+#[repr(C, align(64))]
 pub(super) struct Tally {
-    pub levels: Levels,
-    pub counters: [u64; 9],
     /// The [`signal`]s of the fields that something follows.
     pub watched: u32,
-    /// The place of its followers' list in the watch.
-    pub followers: u32,
     /// The place of the array that its node belongs to.
     array: u32,
+    pub counters: [u64; 9],
+    pub levels: Levels,
+    /// The place of its followers' list in the watch.
+    pub followers: u32,
     /// Up to the last harvest.
     pub earlier_busy_time: f64,
     pub earlier_counters: [u64; 9],

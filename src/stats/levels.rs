@@ -22,6 +22,7 @@ impl Occupancy {
 /// The area under a level is the level times the time, less each change times its date, so a change
 /// costs one subtraction. Its rounding is of the size of the clock's own, times the level.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub(crate) struct Levels {
     pub level: [f64; 4],
     /// The area so far, less the level times the time.

@@ -108,7 +108,12 @@ fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
                 .filter(|&c| engine.is_deadlocked(c))
                 .collect();
             if deadlocked.is_empty() == engine.deadlock.found.is_some() {
-                return Err(context(&engine, "a deadlock went unnoticed, or was made up".into()));
+                let ids: Vec<u64> = deadlocked.iter().map(|&c| engine.customers[c].id).collect();
+                let found = &engine.deadlock.found;
+                return Err(context(
+                    &engine,
+                    format!("{ids:?} are deadlocked, and {found:?} was found"),
+                ));
             }
             stuck.extend(
                 deadlocked.iter().map(|&c| (c, engine.customers[c].id, engine.customers[c].node)),
