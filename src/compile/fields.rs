@@ -139,10 +139,12 @@ impl Checker<'_> {
                     self.quote(root.span),
                     field.text
                 ));
-                let help = if *ty == Type::Class {
-                    "put the place first, as in `system.CLASS.count`"
-                } else {
-                    "nodes, pools, `system`, `customer` and `server` have fields"
+                let help = match ty {
+                    Type::Class => "put the place first, as in `system.CLASS.count`",
+                    Type::List(_) => {
+                        "only an array's own name pools its members; otherwise take one element, or add them up"
+                    }
+                    _ => "nodes, pools, `system`, `customer` and `server` have fields",
                 };
                 self.error(error.at(field.span).help(help));
                 None

@@ -137,6 +137,14 @@ impl Checker<'_> {
                 self.warn(warning.at(line.span).help("leave it out, or add what it needs"));
             }
         }
+        let mut services = sheet.lines.iter().filter(|line| line.info.name == "service");
+        if let (Some(_), Some(second)) = (&spec.batch, services.nth(1)) {
+            let warning = Diagnostic::warning(
+                "a batch mixes classes, and takes the `service` of its first customer",
+            );
+            let help = "to serve each class in batches of its own, give each a node; if this is meant, write one `service = if customer.class == …`";
+            self.warn(warning.at(second.span).help(help));
+        }
         if let Some(hook) =
             sheet.hooks[3].filter(|_| !sheet.has("patience") && !sheet.has("timeout"))
         {
@@ -243,6 +251,9 @@ fn idle_reason(name: &str, block: BlockKind, sheet: &Sheet, spec: &Spec) -> Opti
         || spec.shift_end == Some(Recovery::Reroute)
         || sheet.has("uses");
     let (is_idle, reason) = match name {
+        "shift_end" | "handover" if is_fixed && spec.is_pooled() => {
+            (true, "its own `servers` never change, and a pool takes this setting itself")
+        }
         "shift_end" | "handover" if is_fixed => (true, "its `servers` never change"),
         "shift_end" => (
             matches!(spec.staffing, Staffing::Slots { count_busy: false, .. }),

@@ -159,6 +159,11 @@ impl Checker<'_> {
             (Wants::Node | Wants::NodeOrFork, Type::List(_)) => format!(
                 "choose one with `pick({text})` or `shortest_queue({text})`; to visit them in turn, set `route`"
             ),
+            (Wants::Node | Wants::NodeOrFork | Wants::Class | Wants::Pools, Type::Text)
+                if !text.starts_with('"') =>
+            {
+                format!("a string is no name: choose with `if {text} == \"…\" then … else …`")
+            }
             (Wants::Node | Wants::NodeOrFork | Wants::Class | Wants::Pools, Type::Text) => {
                 format!("leave out the quotes: `{}`", text.replace('"', ""))
             }
