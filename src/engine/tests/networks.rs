@@ -100,7 +100,10 @@ fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
         if engine.events().is_multiple_of(50) {
             engine.books().map_err(|fault| fault.sentence())?;
         }
-        if stuck.is_empty() && model.features.waiting_rooms | model.features.holds {
+        // A deadlock that a change of shift makes is found by that change, which may be yet to come.
+        let is_settled =
+            engine.stations.iter().all(|station| station.crew.next_change != engine.now());
+        if stuck.is_empty() && is_settled && model.features.waiting_rooms | model.features.holds {
             let deadlocked: Vec<u32> = engine
                 .everyone()
                 .collect::<Vec<_>>()
