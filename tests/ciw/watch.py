@@ -166,6 +166,8 @@ class WatchedNode(Watched):
         level = first.priority_class
         urgent = any(customer.priority_class < level for customer in self.waiting())
         part_if(self.priority_preempt and urgent, Difference.URGENT_LEFT_WAITING)
+        earlier = (is_displaced(each) and rank(each) < rank(first) for each in self.waiting())
+        part_if(any(earlier), Difference.DISPLACED_OVERTAKEN)
         super().begin_interrupted_individuals_service(server)
 
     def find_free_server(self, customer: Any) -> Any:
