@@ -10,6 +10,7 @@ use crate::model::{Expr, Grid, Plan, Profile, short};
 use crate::syntax::tree::{self, BlockKind, ExprKind};
 
 const MOST_REPLICATIONS: f64 = 1e9;
+const MOST_SLICES_PASSED: f64 = 1e8;
 
 impl Checker<'_> {
     /// Returns whether the run has anything to end it.
@@ -205,6 +206,14 @@ impl Checker<'_> {
                     .at(at("profile"))
                     .help("lengthen `profile`, or fold it onto one cycle with `profile_period`"),
             );
+        }
+        // Folding keeps few slices, but the run still stops at the end of each.
+        if period.is_some() && plan.until.is_finite() && plan.until / length > MOST_SLICES_PASSED {
+            let message = format!(
+                "the run would pass through {} slices of its profile, and the limit is 100 million",
+                short((plan.until / length).ceil())
+            );
+            self.error(Diagnostic::error(message).at(at("profile")).help("lengthen `profile`"));
         }
         plan.profile =
             Some(Profile { length, fold: period.map(|_| slices.round().max(1.0) as u64) });
