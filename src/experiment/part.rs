@@ -362,8 +362,11 @@ pub(crate) fn merge<R: BufRead>(
         }
         // A shard has lines for a point that failed in another, which are passed over.
         let mut lines = readers[shard].by_ref().map(|line| serde_json::from_str(&line.ok()?).ok());
-        let outcome = match lines.find(|line| !matches!(line, Some(Line::Done(other, _) | Line::Failed(other, _)) if *other < job)).flatten() {
-            Some(Line::Done(found, stored)) if found == job => stored.outcome(&models[job.0], sizes[job.0]).map(Ok),
+        let is_earlier = |line: &Option<Line>| matches!(line, Some(Line::Done(other, _) | Line::Failed(other, _)) if *other < job);
+        let outcome = match lines.find(|line| !is_earlier(line)).flatten() {
+            Some(Line::Done(found, stored)) if found == job => {
+                stored.outcome(&models[job.0], sizes[job.0]).map(Ok)
+            }
             Some(Line::Failed(found, fault)) if found == job => Some(Err(fault)),
             _ => None,
         };

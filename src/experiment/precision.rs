@@ -3,7 +3,7 @@
 use super::fold::{Fold, Sheet};
 use super::{Results, formulas};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Expr, Formula, Metric, Model, Quantity, Read, Stat, rounded};
+use crate::model::{Expr, Metric, Model, Quantity, Read, Stat, rounded};
 use crate::stats::{Confidence, Estimate, Spread};
 
 /// With fewer, a run would too often stop on a spread that was small by luck.
@@ -24,13 +24,7 @@ fn targets(results: &Results, sheet: &Sheet) -> Result<Vec<Estimate>, Diagnostic
     let (columns, confidence) =
         (formulas::evaluate(model, sheet)?, &mut Confidence::new(model.plan.confidence));
     let mut targets = results.whole.measures.clone();
-    for side in outputs
-        .expectations
-        .iter()
-        .flat_map(|expectation| &expectation.claims)
-        .flat_map(|claim| claim.sides)
-    {
-        let Formula::Value(expr) = &outputs.formulas[side as usize] else { continue };
+    for expr in outputs.expected() {
         expr.walk(&mut |inner| match *inner {
             Expr::Read(Read::Input(input)) => {
                 let values = sheet.inputs.iter().skip(input as usize).step_by(outputs.inputs.len());

@@ -3,7 +3,7 @@
 use super::study::of_flag;
 use super::{Results, Study, Table, Verdict};
 use crate::diagnostic::{Diagnostic, Failure, nearest};
-use crate::model::{Expr, Formula, Input, Metric, Model, Quantity, Read, Scope, Stat, Type};
+use crate::model::{Expr, Input, Metric, Model, Quantity, Read, Scope, Stat, Type};
 
 pub(crate) struct Point {
     /// As they were given, one for each axis.
@@ -76,13 +76,7 @@ pub(crate) fn headline_names(model: &Model) -> Vec<String> {
     let outputs = &model.outputs;
     let mut names: Vec<String> =
         outputs.measures.iter().map(|measure| measure.name.clone()).collect();
-    for side in outputs
-        .expectations
-        .iter()
-        .flat_map(|expectation| &expectation.claims)
-        .flat_map(|claim| claim.sides)
-    {
-        let Formula::Value(expr) = &outputs.formulas[side as usize] else { continue };
+    for expr in outputs.expected() {
         expr.walk(&mut |inner| {
             if let Expr::Read(Read::Input(input)) = inner
                 && let Input::Result(scope, metric) = outputs.inputs[*input as usize]

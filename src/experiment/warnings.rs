@@ -4,8 +4,10 @@ use super::Results;
 use super::fold::Fold;
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    Binary, Ending, Expr, Field, Level, Metric, PlaceKind, Quantity, Read, Stat, rounded, short,
+    Binary, Claim, Ending, Expectation, Expr, Field, Level, Metric, PlaceKind, Quantity, Read,
+    Stat, rounded, short,
 };
+use crate::stats::Estimate;
 
 const MOST: usize = 100;
 
@@ -148,13 +150,20 @@ fn coarse_clock(results: &Results, node: u32) -> Option<Diagnostic> {
 }
 
 fn never_varied(results: &Results) -> impl Iterator<Item = Diagnostic> + '_ {
-    let model = &results.model;
-    model.outputs.expectations.iter().zip(&results.judgements).filter_map(|(expectation, judgement)| {
-        let is_constant = |side: &u32| matches!(&model.outputs.formulas[*side as usize], crate::model::Formula::Value(Expr::Const(_)));
-        let mut claims = expectation.claims.iter().zip(&judgement.claims);
-        claims.find(|(claim, estimates)| claim.comparison != Binary::Equal && !claim.sides.iter().all(is_constant) && estimates[2].half_width() == Some(0.0))?;
-        let message = format!("the value in `expect {}` never varied, so what it looks for may be too rare for this run", expectation.text);
-        let warning = Diagnostic::warning(message).at(expectation.span).help("run for longer; if it cannot vary, write `==`");
-        model.features.draws.then_some(warning)
+    let (model, outputs) = (&results.model, &results.model.outputs);
+    let is_suspect = |(claim, [.., gap]): (&Claim, &[Estimate; 3])| {
+        claim.comparison != Binary::Equal
+            && !claim.sides.iter().all(|&side| outputs.is_constant(side))
+            && gap.half_width() == Some(0.0)
+    };
+    let judged = outputs.expectations.iter().zip(&results.judgements);
+    let suspects = judged.filter(move |(expectation, judgement)| {
+        model.features.draws && expectation.claims.iter().zip(&judgement.claims).any(is_suspect)
+    });
+    suspects.map(|(Expectation { text, span, .. }, _)| {
+        let message = format!(
+            "the value in `expect {text}` never varied, so what it looks for may be too rare for this run"
+        );
+        Diagnostic::warning(message).at(*span).help("run for longer; if it cannot vary, write `==`")
     })
 }

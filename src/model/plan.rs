@@ -161,6 +161,23 @@ pub(crate) struct Claim {
     pub dimension: Dimension,
 }
 
+impl Outputs {
+    /// The expressions on the sides of every `expect`.
+    pub fn expected(&self) -> impl Iterator<Item = &Expr> {
+        let claims = self.expectations.iter().flat_map(|expectation| &expectation.claims);
+        claims.flat_map(|claim| claim.sides).filter_map(|side| {
+            match &self.formulas[side as usize] {
+                Formula::Value(expr) => Some(expr),
+                Formula::Ratio(..) => None,
+            }
+        })
+    }
+
+    pub fn is_constant(&self, formula: u32) -> bool {
+        matches!(self.formulas[formula as usize], Formula::Value(Expr::Const(_)))
+    }
+}
+
 impl Model {
     /// The standard results, in the order in which a replication gives them.
     pub fn standard_results(&self) -> impl Iterator<Item = (Scope, Metric)> + '_ {

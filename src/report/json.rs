@@ -1,7 +1,7 @@
 //! Findings as JSON. Keys may be added; none may go or change its meaning.
 
-use crate::diagnostic::Diagnostic;
-use crate::experiment::{Comparison, Difference, Findings, Results, Row, Sweep};
+use crate::diagnostic::{Diagnostic, Failure};
+use crate::experiment::{Axis, Comparison, Difference, Findings, Results, Row, Sweep};
 use crate::model::{Model, Type};
 use crate::stats::Estimate;
 use serde_json::{Map, Value, json};
@@ -82,7 +82,9 @@ fn tracks(results: &Results) -> Value {
 
 fn expectations(results: &Results) -> Value {
     let each = results.model.outputs.expectations.iter().zip(&results.judgements);
-    each.map(|(expectation, judgement)| json!({ "text": expectation.text, "verdict": judgement.verdict.to_string() })).collect()
+    let each =
+        each.map(|(expectation, judgement)| (&expectation.text, judgement.verdict.to_string()));
+    each.map(|(text, verdict)| json!({ "text": text, "verdict": verdict })).collect()
 }
 
 /// The object of a run, around tables that may be its own or those of a comparison.
@@ -105,7 +107,9 @@ fn frame(
     });
     value["results"] = whole.into();
     if plan.profile.is_some() {
-        value["profile"] = profile.into_iter().map(|(from, to, table)| json!({ "from": number(from), "to": number(to), "results": table })).collect();
+        let slice =
+            |(from, to, table)| json!({ "from": number(from), "to": number(to), "results": table });
+        value["profile"] = profile.into_iter().map(slice).collect();
     }
     value["tracks"] = tracks(results);
     value["expectations"] = expectations(results);
@@ -124,16 +128,36 @@ fn run(results: &Results) -> Value {
     )
 }
 
+/// A point that failed has no model to ask for its parameters, so they are as they were typed.
+fn failed_point(axes: &[Axis], values: &[String], failure: &Failure) -> Value {
+    let typed = |text: &String| match (text.parse::<f64>(), text.parse::<bool>()) {
+        (Ok(value), _) => number(value),
+        (_, Ok(truth)) => json!(truth),
+        _ => json!(text),
+    };
+    let names = axes.iter().map(|axis| axis.name.clone());
+    json!({
+        "format": FORMAT,
+        "params": names.zip(values.iter().map(typed)).collect::<Map<_, _>>(),
+        "error": failure.sentence(),
+        "results": {},
+        "tracks": {},
+        "expectations": [],
+        "warnings": [],
+    })
+}
+
 fn sweep(sweep: &Sweep) -> Value {
     let points = sweep.points.iter().map(|point| match &point.results {
         Ok(results) => run(results),
-        Err(failure) => {
-            let typed = |text: &String| text.parse::<f64>().map_or_else(|_| text.parse::<bool>().map_or(json!(text), Value::from), number);
-            let params: Map<_, _> = sweep.study.axes.iter().zip(&point.values).map(|(axis, text)| (axis.name.clone(), typed(text))).collect();
-            json!({ "format": FORMAT, "params": params, "error": failure.sentence(), "results": {}, "tracks": {}, "expectations": [], "warnings": [] })
-        }
+        Err(failure) => failed_point(&sweep.study.axes, &point.values, failure),
     });
-    json!({ "format": FORMAT, "points": points.collect::<Value>(), "best": sweep.best, "undecided": sweep.undecided })
+    json!({
+        "format": FORMAT,
+        "points": points.collect::<Value>(),
+        "best": sweep.best,
+        "undecided": sweep.undecided,
+    })
 }
 
 fn comparison(comparison: &Comparison) -> Value {
@@ -148,7 +172,12 @@ fn comparison(comparison: &Comparison) -> Value {
     let (mut value, base) =
         (frame(&comparison.other, table(&comparison.rows), profile), &comparison.base);
     let warnings: Value = base.warnings().map(Diagnostic::sentence).collect();
-    value["base"] = json!({ "params": params(&base.model), "tracks": tracks(base), "expectations": expectations(base), "warnings": warnings });
+    value["base"] = json!({
+        "params": params(&base.model),
+        "tracks": tracks(base),
+        "expectations": expectations(base),
+        "warnings": warnings,
+    });
     value
 }
 

@@ -3,15 +3,13 @@
 use super::figures::{harmless, quantity};
 use super::grid::{Style, WIDTH, wrap};
 use crate::experiment::{Judgement, Results};
-use crate::model::{Expectation, Expr, Formula, Model};
+use crate::model::{Expectation, Model};
 use crate::stats::Estimate;
 use unicode_width::UnicodeWidthStr;
 
 /// The sides that are not constant; and where both vary, the difference that was judged.
 fn found(expectation: &Expectation, judgement: &Judgement, model: &Model) -> Option<String> {
-    let varies = |side: u32| {
-        !matches!(model.outputs.formulas[side as usize], Formula::Value(Expr::Const(_)))
-    };
+    let varies = |side: u32| !model.outputs.is_constant(side);
     let mut found = Vec::new();
     for (claim, [left, right, gap]) in expectation.claims.iter().zip(&judgement.claims) {
         let show = |side: &Estimate| match side.value {

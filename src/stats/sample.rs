@@ -131,10 +131,12 @@ impl Sample {
 
     /// Makes the statistics quick to read. Quantiles need it.
     pub fn close(&mut self) {
-        if self.folded.is_some() {
-            self.fold();
-        } else if !self.moments_only {
-            self.pending.sort_unstable_by(f64::total_cmp);
+        let is_positive = || self.pending.iter().all(|value| value.is_sign_positive());
+        match () {
+            () if self.folded.is_some() => self.fold(),
+            () if self.moments_only => {}
+            () if is_positive() => self.pending.sort_unstable_by_key(|value| value.to_bits()),
+            () => self.pending.sort_unstable_by(f64::total_cmp),
         }
     }
 
