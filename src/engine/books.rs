@@ -46,7 +46,7 @@ impl<'m> Engine<'m> {
         [&mut ledger.whole]
             .into_iter()
             .chain(&mut ledger.slices)
-            .for_each(|period| close(period, model));
+            .for_each(|period| close(period, model, self.ledger.is_single_stage));
         let (queues, variables) = self
             .progress
             .at_until
@@ -76,7 +76,7 @@ impl<'m> Engine<'m> {
 }
 
 /// Merges each class into its place, and each member into its array.
-fn close(period: &mut Period, model: &Model) {
+fn close(period: &mut Period, model: &Model, is_single_stage: bool) {
     let lanes = 1 + model.classes.len();
     let accounts = period.accounts.as_mut_slice();
     let merge = |accounts: &mut [Account], into: usize, from: usize| {
@@ -84,6 +84,13 @@ fn close(period: &mut Period, model: &Model) {
             into.merge(from);
         }
     };
+    let system = model.system() as usize * lanes;
+    for visits in (0..model.nodes as usize * lanes).filter(|_| is_single_stage) {
+        if let Ok([journeys, visits]) = accounts.get_disjoint_mut([system + visits % lanes, visits])
+        {
+            journeys.sojourn.merge(&visits.sojourn);
+        }
+    }
     for (index, place) in model.places.iter().enumerate() {
         if let Some(array) = place.array {
             (0..lanes).for_each(|lane| {

@@ -142,22 +142,30 @@ impl Calendar {
         self.aside.time >= f64::INFINITY && self.vacant.len() + self.background == self.events.len()
     }
 
-    /// Takes the next event, if it comes before `time`. Its timer is spent, and [`Self::settle`]
-    /// must follow.
+    /// Whether the next event is that of the inflow beside the tree.
+    #[inline(always)]
+    pub fn is_aside_next(&self) -> bool {
+        let (key, leaf) = (self.aside.time.to_bits(), self.root & self.mask);
+        // The keys settle nearly every case, and sooner than the events could.
+        key < self.root ^ leaf
+            || key <= self.root | self.mask && self.aside.is_before(&self.events[leaf as usize])
+    }
+
+    /// Takes the arrival beside the tree, if it comes before `time`.
+    #[inline(always)]
+    pub fn take_aside_before(&mut self, time: f64) -> Option<Event> {
+        let event = self.aside;
+        (event.time < time).then(|| {
+            self.aside.time = f64::INFINITY;
+            event
+        })
+    }
+
+    /// Takes the first event of the tree, if it comes before `time`. Its timer is spent, and
+    /// [`Self::settle`] must follow.
     #[inline(always)]
     pub fn take_before(&mut self, time: f64) -> Option<Event> {
-        let (leaf, aside) = (self.root & self.mask, &mut self.aside);
-        let key = aside.time.to_bits();
-        // The keys settle nearly every case, and sooner than the events could.
-        if key <= self.root | self.mask
-            && (key < self.root ^ leaf || aside.is_before(&self.events[leaf as usize]))
-        {
-            let event = Event { kind: Kind::Arrival, ..*aside };
-            return (event.time < time).then(|| {
-                aside.time = f64::INFINITY;
-                event
-            });
-        }
+        let leaf = self.root & self.mask;
         let first = &self.events[leaf as usize];
         (first.time < time).then(|| {
             self.held = leaf as u32;
@@ -335,8 +343,13 @@ mod tests {
                 1 | 2 if !expected.is_empty() => {
                     expected.sort();
                     let want = expected.remove(0);
-                    assert!(calendar.take_before(date(want.0)).is_none());
-                    let got = calendar.take_before(date(want.0).next_up()).unwrap();
+                    let take = if calendar.is_aside_next() {
+                        Calendar::take_aside_before
+                    } else {
+                        Calendar::take_before
+                    };
+                    assert!(take(&mut calendar, date(want.0)).is_none());
+                    let got = take(&mut calendar, date(want.0).next_up()).unwrap();
                     assert_eq!((got.time, got.subject), (date(want.0), want.2));
                     calendar.settle();
                     now = want.0;

@@ -8,7 +8,7 @@ use super::reckoner::Reckoner;
 use super::slab::Column;
 use super::{Engine, Options};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Counter, Ending, Level, Model, Profile};
+use crate::model::{Counter, EXIT, Ending, Fate, Level, Model, Profile, Rules};
 use crate::stats::{Occupancy, Sample};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -103,9 +103,24 @@ pub(super) struct Ledger {
     pub itemises_visits: bool,
     pub itemises_journeys: bool,
     pub follows_journeys: bool,
+    /// Whether every journey is one visit. The completed are then the served, and are entered once.
+    pub is_single_stage: bool,
     pub reckoner: Reckoner,
     /// Each node's queue when the window opened.
     pub first_queues: Vec<f64>,
+}
+
+fn is_single_stage(model: &Model) -> bool {
+    let goes_on = |rules: &Rules| {
+        let ways =
+            [&rules.next, &rules.overflow_to, &rules.baulk_to, &rules.renege_to, &rules.reroute_to];
+        rules.becomes.is_some()
+            || ways.into_iter().flatten().any(|way| way.constant() != Some(EXIT))
+    };
+    let nodes = &model.places[..model.nodes as usize];
+    !(model.features.routes
+        || model.features.forks
+        || nodes.iter().any(|node| node.spec.any_class(goes_on)))
 }
 
 impl Ledger {
@@ -124,6 +139,7 @@ impl Ledger {
             itemises_visits: follows_journeys || options.keep_records || plan.profile.is_some(),
             itemises_journeys: follows_journeys || plan.profile.is_some(),
             follows_journeys,
+            is_single_stage: is_single_stage(model),
             reckoner: Reckoner::of(model),
             first_queues: Vec::new(),
         }
@@ -132,6 +148,18 @@ impl Ledger {
     #[inline(always)]
     pub fn holds(&self, date: f64) -> bool {
         self.from <= date && date < self.to
+    }
+
+    /// Whether a journey has been entered already, as its one visit.
+    #[inline(always)]
+    pub fn has_entered(&self, fate: Fate) -> bool {
+        fate == Fate::Completed && self.is_single_stage
+    }
+
+    /// A bare model has no cooldown, and so no date after the window.
+    #[inline(always)]
+    pub fn holds_as<const BARE: bool>(&self, date: f64) -> bool {
+        if BARE { self.from <= date } else { self.holds(date) }
     }
 
     #[inline(always)]

@@ -110,18 +110,24 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    fn way_on<const BARE: bool>(&mut self, c: u32, node: u32, class: u16) -> Destination {
-        match self.stations[node].traits.only_exits {
-            true => Destination::Exit,
-            false => self.next_destination::<BARE>(c, node, class),
-        }
-    }
-
-    #[inline(always)]
     pub(super) fn finish_plainly<const BARE: bool>(&mut self, c: u32) {
         let Customer { node, class, server, .. } = self.customers[c];
         let class = if BARE { 0 } else { class };
-        let to = self.way_on::<BARE>(c, node, class);
+        if BARE && self.stations[node].traits.only_exits {
+            return self.hand_on::<BARE>(c, (node, class, server), Destination::Exit);
+        }
+        let to = self.next_destination::<BARE>(c, node, class);
+        self.hand_on::<BARE>(c, (node, class, server), to);
+    }
+
+    /// The server takes its next customer, and then this one goes on.
+    #[inline(always)]
+    fn hand_on<const BARE: bool>(
+        &mut self,
+        c: u32,
+        (node, class, server): (u32, u16, u32),
+        to: Destination,
+    ) {
         let station = &mut self.stations[node];
         if !BARE && station.traits.names_servers {
             station.crew.free.insert(server);
@@ -175,14 +181,19 @@ impl Engine<'_> {
 
     #[inline(always)]
     pub(super) fn finish_sharing_plainly<const BARE: bool>(&mut self, node: u32) {
-        let Station { share, timer, .. } = &mut self.stations[node];
+        let Station { share, timer, traits, .. } = &mut self.stations[node];
+        let only_exits = traits.only_exits;
         *timer = NONE;
         let Some(Reverse(first)) = share.plain_ends.pop() else { return };
         let (end, c) = (f64::from_bits((first >> 64) as u64), first as u32);
         share.leave(self.now, Some(end), 1.0, if BARE { Grid(None) } else { self.grid });
         let class = if BARE { 0 } else { self.customers[c].class };
         self.repace_plainly::<BARE>(node, class, -1.0);
-        let to = self.way_on::<BARE>(c, node, class);
+        let to = if only_exits {
+            Destination::Exit
+        } else {
+            self.next_destination::<BARE>(c, node, class)
+        };
         self.post_as::<BARE>(node, class, [-1.0, 0.0, 0.0, 0.0], &[Counter::Served]);
         self.leave_plainly::<BARE>(c, to);
     }

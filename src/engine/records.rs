@@ -52,7 +52,7 @@ impl Engine<'_> {
     #[inline(always)]
     pub(super) fn close_visit<const BARE: bool>(&mut self, c: u32, visit: Visit) {
         let customer = &self.customers[c];
-        if self.ledger.holds(customer.arrival) {
+        if self.ledger.holds_as::<BARE>(customer.arrival) {
             let leaf = self.tallies.leaf::<BARE>(customer.node, customer.booked);
             visit.enter(customer, self.now, &mut self.ledger.whole.accounts[leaf]);
         }
@@ -68,7 +68,7 @@ impl Engine<'_> {
         (class, entry): (u16, f64),
         fate: Fate,
     ) {
-        if self.ledger.holds(entry) {
+        if !self.ledger.has_entered(fate) && self.ledger.holds_as::<BARE>(entry) {
             let leaf = self.tallies.leaf::<BARE>(self.tallies.system, class);
             enter_journey(fate, self.now - entry, &mut self.ledger.whole.accounts[leaf]);
         }
@@ -214,9 +214,10 @@ impl Ledger {
     ) {
         self.reckoner.add_row(true, model, &mut self.whole.aggregates);
         if let Some(slice) = self.slice(customer.entry, model) {
-            let slice = &mut self.slices[slice];
-            enter_journey(fate, now - customer.entry, &mut slice.accounts[leaf]);
-            self.reckoner.add_row(true, model, &mut slice.aggregates);
+            if !self.has_entered(fate) {
+                enter_journey(fate, now - customer.entry, &mut self.slices[slice].accounts[leaf]);
+            }
+            self.reckoner.add_row(true, model, &mut self.slices[slice].aggregates);
         }
     }
 }

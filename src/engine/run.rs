@@ -1,7 +1,7 @@
 //! The event loop, the window, and the end of the run.
 
 use super::books::Finish;
-use super::calendar::Kind;
+use super::calendar::{Event, Kind};
 use super::{Act, Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Plan, Setting};
@@ -108,23 +108,23 @@ impl Engine<'_> {
 
     #[inline(never)]
     fn run_events<const BARE: bool>(&mut self, horizon: f64, last: u64) {
-        while let Some(event) = self.calendar.take_before(horizon) {
-            if event.time > self.now {
-                (self.now, self.progress.moves) = (event.time, 0);
-            } else {
-                self.count_event(event.kind, event.subject);
-            }
-            self.progress.events += 1;
-            if event.kind == Kind::Arrival {
+        loop {
+            if self.calendar.is_aside_next() {
+                let Some(event) = self.calendar.take_aside_before(horizon) else { return };
+                self.move_clock(event);
                 self.arrive::<BARE>(event.subject);
-            } else if event.kind == Kind::PlainEnd {
-                self.finish_plainly::<BARE>(event.subject);
-            } else if event.kind == Kind::PlainSharedEnd {
-                self.finish_sharing_plainly::<BARE>(event.subject);
             } else {
-                self.happen(event.kind, event.subject);
+                let Some(event) = self.calendar.take_before(horizon) else { return };
+                self.move_clock(event);
+                if event.kind == Kind::PlainEnd {
+                    self.finish_plainly::<BARE>(event.subject);
+                } else if event.kind == Kind::PlainSharedEnd {
+                    self.finish_sharing_plainly::<BARE>(event.subject);
+                } else {
+                    self.happen::<BARE>(event.kind, event.subject);
+                }
+                self.calendar.settle();
             }
-            self.calendar.settle();
             if self.needs_attention || self.calendar.is_still() {
                 std::hint::cold_path();
                 self.attend();
@@ -138,10 +138,22 @@ impl Engine<'_> {
         }
     }
 
+    #[inline(always)]
+    fn move_clock(&mut self, event: Event) {
+        if event.time > self.now {
+            (self.now, self.progress.moves) = (event.time, 0);
+        } else {
+            std::hint::cold_path();
+            self.count_event(event.kind, event.subject);
+        }
+        self.progress.events += 1;
+    }
+
     #[inline(never)]
-    fn happen(&mut self, kind: Kind, subject: u32) {
+    fn happen<const BARE: bool>(&mut self, kind: Kind, subject: u32) {
         match kind {
-            Kind::Arrival | Kind::PlainEnd | Kind::PlainSharedEnd => {}
+            Kind::Arrival => self.arrive::<BARE>(subject),
+            Kind::PlainEnd | Kind::PlainSharedEnd => {}
             Kind::PlainRenege => self.renege_plainly(subject),
             Kind::End => {
                 let customer = &mut self.customers[subject];

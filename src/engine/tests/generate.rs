@@ -8,6 +8,7 @@ struct Generator {
     nodes: Vec<String>,
     classes: bool,
     pools: bool,
+    is_single_stage: bool,
     /// How likely each feature is, from 0 to 1. Some networks are plain and some have everything.
     richness: f64,
 }
@@ -46,6 +47,7 @@ impl Generator {
         let (a, b) = (self.node(), self.node());
         let out = self.pick(&["exit", "exit", "lost"]);
         match self.rng.random_range(0..8) {
+            _ if self.is_single_stage => "exit".to_owned(),
             0 => out.to_owned(),
             1 => format!("random {{ 0.6 => shortest_queue([{a}, {b}]), else => {out} }}"),
             2 if self.richness > 0.0 => {
@@ -240,7 +242,8 @@ pub(crate) fn network(seed: u64) -> String {
         nodes.splice(..1, ["n0[1]".to_owned(), "n0[2]".to_owned()]);
     }
     let (classes, pools) = (rng.random_bool(0.6), rng.random_bool(0.5 * richness));
-    let mut generator = Generator { rng, nodes, classes, pools, richness };
+    let is_single_stage = rng.random_bool(0.15);
+    let mut generator = Generator { rng, nodes, classes, pools, is_single_stage, richness };
     let mut text = "schedule rota { until 4 => 2, until 6 => 0, until 9 => 1, until 12 => 3 }
 schedule patchy { until 2 => 1, until 3 => 1, period = 5, offset = 1 }
 schedule closing { until 7 => 1, until 9 => 4, until 15 => 2, else => 1 }

@@ -5,7 +5,7 @@
 use super::{generate, model};
 use crate::engine::customers::Phase;
 use crate::engine::{Engine, Options};
-use crate::model::{Column, Ending, Level, Metric, Model, Scope, Stat};
+use crate::model::{Column, Ending, Fate, Level, Metric, Model, Quantity, Scope, Stat};
 use std::collections::BTreeSet;
 
 const OBSERVED: Options = Options { keep_records: true, observe: true, max_population: 400 };
@@ -81,6 +81,31 @@ fn check_records(engine: &Engine) -> Result<(), String> {
     Ok(())
 }
 
+/// The network's results against the rows of its customers.
+fn check_journeys(engine: &Engine) -> Result<(), String> {
+    let (model, books) = (engine.model, engine.books().unwrap());
+    for class in [None].into_iter().chain((0..model.classes.len() as u16).map(Some)) {
+        let is_counted = |row: &&[f64]| {
+            engine.is_in_window(row[Column::EntryDate as usize])
+                && row[Column::Outcome as usize] == f64::from(Fate::Completed as u8)
+                && class.is_none_or(|class| row[Column::Class as usize] == f64::from(class))
+        };
+        let rows = engine.log.journeys.chunks(model.row_width()).filter(is_counted);
+        let (count, total) = rows.fold((0.0, 0.0), |(count, total), row| {
+            (count + 1.0, total + row[Column::SojournTime as usize])
+        });
+        let result = |metric| books.result(Scope { place: model.system(), class }, metric, None);
+        let mean = result(Metric::Time(Quantity::Sojourn, Stat::Mean));
+        if result(Metric::Completed) != count || count > 0.0 && (mean - total / count).abs() > 1e-9
+        {
+            return Err(format!(
+                "{count} of {class:?} took {total}, and the results say otherwise"
+            ));
+        }
+    }
+    Ok(())
+}
+
 /// Steps through a run with an audit after each event. Returns `None` if its crowd grew too large.
 fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
     let mut engine = Engine::new(model, 1, OBSERVED);
@@ -148,6 +173,7 @@ fn run(model: &Model, keep_records: bool, stride: u64) -> Result<Engine<'_>, Str
 fn check(model: &Model) -> Result<[bool; 3], String> {
     let Some(general) = stepped(model)? else { return Ok([false; 3]) };
     check_records(&general)?;
+    check_journeys(&general)?;
     let [records, results] = everything(&run(model, true, u64::MAX)?);
     // The short cuts leave out changes that undo each other, so an area may differ by rounding.
     let is_close = |(a, b): (&f64, &f64)| bits(&[*a]) == bits(&[*b]) || (a - b).abs() < 1e-11;
