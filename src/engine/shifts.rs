@@ -261,7 +261,11 @@ impl Engine<'_> {
     #[inline(never)]
     pub(super) fn relieve(&mut self, s: u32) {
         if let Some(&late) = self.stations[self.servers[s].place].crew.late.last() {
+            let earlier = self.servers[late].overtime;
             self.end_overtime(late);
+            // It is the one who goes home late that has worked the overtime.
+            let total = std::mem::replace(&mut self.servers[late].overtime, earlier);
+            self.servers[s].overtime += total - earlier;
             self.send_home(s);
         }
     }
