@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::averages::{Ledger, Viewpoint};
-use super::traffic::{flows, leaks};
+use super::traffic::{Traffic, leaks, traffic};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Discipline, Load, Setting, Spec, Staffing, rounded};
 
@@ -31,7 +31,7 @@ impl Checker<'_> {
         let model = &self.model;
         let (nodes, classes) = (model.nodes as usize, model.classes.len().max(1));
         let ledger = Ledger::of(model);
-        let flows = flows(&ledger);
+        let Traffic { flows, is_entrance } = traffic(&ledger);
         // For each node and pool: its rate of arrivals, its work, and whether anything limits its queue.
         let mut totals = vec![(0.0, 0.0, false); nodes + model.pools as usize];
         let mut unserved = Vec::new();
@@ -39,7 +39,8 @@ impl Checker<'_> {
             let (node, class) = (vertex / classes, vertex % classes);
             let (spec, view) = (&model.places[node].spec, ledger.view(class));
             let rules = &spec.rules[class];
-            if rules.service.is_none() && rate > 0.0 && !leaks(spec, rules) {
+            let is_limited = leaks(spec, rules, is_entrance[node]);
+            if rules.service.is_none() && rate > 0.0 && !is_limited {
                 unserved.push((node, class));
             }
             let mean = |setting: &Option<Setting>| {
@@ -63,7 +64,7 @@ impl Checker<'_> {
                 *total = (
                     total.0 + rate,
                     total.1 + if is_unknown { f64::NAN } else { rate * time },
-                    total.2 || leaks(spec, rules),
+                    total.2 || is_limited,
                 );
             }
         }
@@ -108,8 +109,11 @@ impl Checker<'_> {
         let place = self.model.place(load.node);
         let round = |x: f64| rounded(x, 4);
         let work = load.arrival_rate * load.mean_service;
+        let blocks = place.spec.waiting_room.is_some();
+        let queue = if blocks { "the queue that it blocks" } else { "its queue" };
+        let limit = if blocks { "`overflow_to`" } else { "`waiting_room`" };
         let message = format!(
-            "`{}` has a load of {}, so its queue has no steady state",
+            "`{}` has a load of {}, so {queue} has no steady state",
             place.name,
             round(load.load())
         );
@@ -117,7 +121,7 @@ impl Checker<'_> {
             "it has no server on duty during the run: set `servers`, or run for longer".to_owned()
         } else {
             format!(
-                "its work needs {} servers on average and it has {}: add `servers`, shorten `service`, or limit the queue with `waiting_room` or `patience`",
+                "its work needs {} servers on average and it has {}: add `servers`, shorten `service`, or limit the queue with {limit} or `patience`",
                 round(work),
                 round(load.servers)
             )

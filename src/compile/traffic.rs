@@ -5,10 +5,8 @@
 //! others, since they ignore `next`.
 
 use super::averages::{Ledger, Outcome, Viewpoint};
-
 use super::reach::sources;
-
-use crate::model::{Model, Recovery, Rules, Setting, Spec, Timing, lists};
+use crate::model::{Model, Place, PlaceKind, Recovery, Rules, Setting, Spec, Timing, lists};
 use std::collections::HashMap;
 
 /// How many steps of arithmetic the sweeps may take before a flow counts as unknown.
@@ -23,15 +21,23 @@ struct Flows<'m> {
     lists: HashMap<(usize, usize), u32>,
     /// The flow of those with a route, at each node and class.
     routed: Vec<f64>,
+    is_entrance: Vec<bool>,
     ledger: &'m Ledger<'m>,
 }
 
+/// The flow at each node, class by class, and whether each node can meet a newcomer who holds no
+/// server. A full node rejects such a one, and blocks any other.
+pub(super) struct Traffic {
+    pub flows: Vec<f64>,
+    pub is_entrance: Vec<bool>,
+}
+
 /// Whether some who come to a node do not go on from it as the served do.
-pub(super) fn leaks(spec: &Spec, rules: &Rules) -> bool {
+pub(super) fn leaks(spec: &Spec, rules: &Rules, is_entrance: bool) -> bool {
     [&rules.baulk, &rules.patience, &rules.timeout, &rules.change_after]
         .iter()
         .any(|setting| setting.is_some())
-        || spec.waiting_room.is_some()
+        || spec.waiting_room.is_some() && (is_entrance || rules.overflow_to.is_some())
         || [spec.preempt, spec.shift_end].contains(&Some(Recovery::Reroute))
 }
 
@@ -128,10 +134,37 @@ impl Flows<'_> {
         }
     }
 
+    /// Those who are sent aside hold no server either, but where they go the flow is unknown anyway.
+    fn find_entrances(&mut self) {
+        let model = self.model;
+        let is_entrance = |place: &Place| model.features.forks || !place.spec.arrivals.is_empty();
+        let (nodes, others) = model.places.split_at(model.nodes as usize);
+        self.is_entrance = nodes.iter().map(is_entrance).collect();
+        if !model.features.waiting_rooms {
+            return;
+        }
+        let sources = others.iter().filter(|place| place.kind == PlaceKind::Source);
+        let rules = sources.flat_map(|source| &source.spec.rules);
+        for way in rules.filter_map(|rules| rules.route.as_ref().or(rules.next.as_ref())) {
+            for outcome in self.possible(way) {
+                let nodes = match &outcome {
+                    Outcome::Value(node) => std::slice::from_ref(node),
+                    Outcome::AnyOf(table) => &model.tables[*table][..],
+                };
+                if self.ledger.spend(nodes.len()).is_none() {
+                    return;
+                }
+                for &node in nodes.iter().filter(|&&node| node >= 0.0) {
+                    self.is_entrance.get_mut(node as usize).into_iter().for_each(|is| *is = true);
+                }
+            }
+        }
+    }
+
     fn connect(&mut self, node: usize, class: usize) {
         let spec = &self.model.places[node].spec;
         let (rules, from) = (&spec.rules[class], Some((node * self.classes + class) as u32));
-        let kept = if leaks(spec, rules) { f64::NAN } else { 1.0 };
+        let kept = if leaks(spec, rules, self.is_entrance[node]) { f64::NAN } else { 1.0 };
         for (new, share) in self.classes(&rules.becomes, class) {
             self.send(from, &spec.rules[new].next, new, share * kept);
         }
@@ -198,7 +231,8 @@ impl Flows<'_> {
                 let spec = &model.places[node].spec;
                 let classes = class.map_or(0..self.classes, |class| class..class + 1);
                 classes.clone().for_each(|class| self.routed[node * self.classes + class] += flow);
-                if classes.clone().any(|class| leaks(spec, &spec.rules[class]) || share.is_nan()) {
+                let leaks = |class: usize| leaks(spec, &spec.rules[class], self.is_entrance[node]);
+                if classes.clone().any(leaks) || share.is_nan() {
                     // Those who are sent aside reach the vertices of the others.
                     classes.for_each(|class| self.spill(node, class));
                     flow = f64::NAN;
@@ -275,8 +309,7 @@ impl Flows<'_> {
     }
 }
 
-/// The flow at each node, class by class.
-pub(super) fn flows(ledger: &Ledger) -> Vec<f64> {
+pub(super) fn traffic(ledger: &Ledger) -> Traffic {
     let model = ledger.model;
     let classes = model.classes.len().max(1);
     let size = model.nodes as usize * classes;
@@ -287,12 +320,15 @@ pub(super) fn flows(ledger: &Ledger) -> Vec<f64> {
         feeders: vec![Vec::new(); size],
         lists: HashMap::new(),
         routed: vec![0.0; size],
+        is_entrance: Vec::new(),
         ledger,
     };
+    flows.find_entrances();
     (0..size).for_each(|vertex| flows.connect(vertex / classes, vertex % classes));
     (0..model.places.len()).for_each(|place| flows.enter(place));
-    if ledger.is_spent() {
-        return vec![f64::NAN; size];
-    }
-    flows.solve().iter().zip(&flows.routed).map(|(free, routed)| free + routed).collect()
+    let totals = match ledger.is_spent() {
+        true => vec![f64::NAN; size],
+        false => flows.solve().iter().zip(&flows.routed).map(|(a, b)| a + b).collect(),
+    };
+    Traffic { flows: totals, is_entrance: flows.is_entrance }
 }
