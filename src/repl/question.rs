@@ -11,6 +11,7 @@ use crate::experiment::{self, Answer};
 use crate::model::{Expr, ListOp, Model, Read, Type, short};
 use crate::report::figures::{self, harmless};
 use crate::syntax::Tokens;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,6 +20,18 @@ pub(super) struct Question {
     pub model: Model,
     pub query: Query,
     span: Span,
+}
+
+/// The inside of the first `(STAT of …)`.
+fn first_aggregate(text: &str) -> Option<Range<usize>> {
+    let tokens: Vec<_> = Tokens::code(text).collect();
+    let open = tokens.windows(3).position(|next| next[0].text == "(" && next[2].sign() == "of")?;
+    let mut depth = 0;
+    let close = tokens[open..].iter().find(|token| {
+        depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+        depth == 0
+    })?;
+    Some(tokens[open].end()..close.start)
 }
 
 impl Question {
@@ -39,17 +52,29 @@ impl Question {
             .or_else(|_| Self::new(session, QueryKind::Prompt, text))
     }
 
-    /// About one record. The clock stands still meanwhile, so `t` is a constant.
-    pub fn of_record(session: &Session, text: &str) -> Result<Self, Failure> {
-        let now = session.live.as_ref().map_or(0.0, Live::now).to_string();
-        let clocks: Vec<_> = Tokens::code(text).filter(|token| token.sign() == "t").collect();
+    /// About one record. The run stands still meanwhile, so `t` is a constant, and so is an
+    /// aggregate in brackets.
+    pub fn of_record(session: &mut Session, text: &str) -> Result<Self, Failure> {
         let mut text = text.to_owned();
-        clocks.iter().rev().for_each(|token| text.replace_range(token.start..token.end(), &now));
+        while let Some(inside) = first_aggregate(&text) {
+            let question = Self::new(session, QueryKind::Prompt, &text[inside.clone()])?;
+            let value = question.answer(session)?.value;
+            if value.is_nan() {
+                return Err(
+                    question.refusal("this has no value yet", "go on with `:run` or `:until`")
+                );
+            }
+            text.replace_range(inside, &value.to_string());
+        }
+        let now = session.live.as_ref().map_or(0.0, Live::now).to_string();
+        let clocks = Tokens::code(&text).filter(|token| token.sign() == "t");
+        let clocks: Vec<_> = clocks.map(|token| token.start..token.end()).collect();
+        clocks.into_iter().rev().for_each(|clock| text.replace_range(clock, &now));
         Self::new(session, QueryKind::Record, &text)
     }
 
     /// A condition on a record.
-    pub fn filter(session: &Session, text: &str) -> Result<Self, Failure> {
+    pub fn filter(session: &mut Session, text: &str) -> Result<Self, Failure> {
         let question = Self::of_record(session, text)?;
         if question.query.ty != Type::Truth {
             let help = "compare it with something, as in `waiting_time > 5`";

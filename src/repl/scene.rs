@@ -8,7 +8,7 @@ use crate::cli::{Done, console};
 use crate::compile::QueryKind;
 use crate::diagnostic::{Diagnostic, Failure, nearest};
 use crate::engine::{Doing, Person, Post, Stint};
-use crate::model::{Discipline, Field, Level, PlaceKind, Staffing, Type, rounded, short};
+use crate::model::{Discipline, Field, Level, PlaceKind, Rules, Staffing, Type, rounded, short};
 use crate::report::grid::{Grid, Style, wrap};
 
 const MOST_PLACES: usize = 30;
@@ -173,6 +173,33 @@ fn person_row(person: &Person, live: &Live) -> (String, String) {
     (words.customer(person.id, person.class) + copy, doing(person, live.now(), words))
 }
 
+/// For each node at which some wait who need a pool, how many they are and who is first.
+fn queues_for(live: &Live, pool: u32) -> impl Iterator<Item = (String, String)> {
+    let (words, model) = (Wording::of(live), live.model());
+    let needs = |rules: &Rules| rules.pools().any(|needed| needed == pool);
+    let is_user = |node: Option<u32>| node.is_some_and(|node| model.spec_of(node).any_class(needs));
+    let mut people = live.engine().people(|node, _| is_user(node));
+    people.retain(|person| {
+        let rules = person.node.map(|node| &model.spec_of(node).rules[usize::from(person.class)]);
+        is_queued(&person) && rules.is_some_and(needs) && !person.holds.contains(&pool)
+    });
+    let lines = people.chunk_by(|a, b| a.node == b.node).filter_map(|queue| {
+        let first = &queue[0];
+        let text = format!(
+            "{} waiting; the first is {}, since {}",
+            queue.len(),
+            words.customer(first.id, first.class),
+            words.number(first.arrival)
+        );
+        Some((format!("at {}", words.place(first.node?)), text))
+    });
+    lines.collect::<Vec<_>>().into_iter()
+}
+
+fn is_queued(person: &&Person) -> bool {
+    matches!(person.doing, Doing::Waiting { .. } | Doing::Interrupted { .. })
+}
+
 fn place_section(live: &Live, place: u32, people: &[Person], most: usize, style: Style) -> String {
     let (words, model) = (Wording::of(live), live.model());
     let is_pool = place >= model.nodes;
@@ -195,9 +222,6 @@ fn place_section(live: &Live, place: u32, people: &[Person], most: usize, style:
             ""
         };
     }
-    let is_queued = |person: &&Person| {
-        matches!(person.doing, Doing::Waiting { .. } | Doing::Interrupted { .. })
-    };
     let here = || people.iter().filter(|person| person.node == Some(place));
     let mut lines = Vec::new();
     rows(
@@ -208,6 +232,9 @@ fn place_section(live: &Live, place: u32, people: &[Person], most: usize, style:
     let posts = live.engine().posts(place);
     rows(posts.iter().filter_map(|post| post_line(post, is_pool, words)), most, &mut lines);
     rows(here().filter(is_queued).map(|person| person_row(person, live)), most, &mut lines);
+    if is_pool {
+        rows(queues_for(live, place), most, &mut lines);
+    }
     section(heading, &lines)
 }
 

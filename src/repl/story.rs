@@ -72,6 +72,7 @@ impl Story<'_> {
 
     fn watch(&mut self, live: &Live) {
         let mut phrases: Vec<String> = Vec::new();
+        let mut last_place = None;
         for (index, happening) in live.happenings.iter().enumerate() {
             match happening.customer {
                 Some((id, class)) if id == self.id => {
@@ -86,7 +87,9 @@ impl Story<'_> {
                     if is_new_visit && !phrases.is_empty() && self.here.is_some() {
                         self.write(happening.time, listed(&std::mem::take(&mut phrases)));
                     }
-                    let here = self.here.filter(|_| !self.has_forked || phrases.len() == 1);
+                    let before =
+                        last_place.replace(happening.place).filter(|_| !phrases.is_empty());
+                    let here = if self.has_forked { before } else { self.here };
                     phrases
                         .push(format!("{}{detail}{obstacle}", self.words.phrase(happening, here)));
                     if happening.act == Act::Admitted {

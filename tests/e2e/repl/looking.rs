@@ -127,6 +127,40 @@ fn shifts_overtime_and_each_server() {
 }
 
 #[test]
+fn overtime_in_a_kept_crew_is_that_of_whoever_goes_home_late() {
+    let model = network(
+        "schedule rota { until 10 => 2, until 100 => 1 }",
+        "node a { arrival_times = [2, 8], service = 11, servers = rota, handover = keep }",
+    );
+    shows(&model, &[":until 20", ":servers a"], &["1 0 13 11 0.846 3 2 0 now 11 0.550 0"]);
+}
+
+#[test]
+fn a_pool_says_who_waits_for_it_and_a_story_where_a_copy_starts() {
+    let model = network(
+        "",
+        "pool staff { servers = 1 }
+         node a { arrival_times = [1], service = 1, next = fork([b, c, d], join: exit) }
+         node b { service = 3, uses = staff }\nnode c { service = 1, uses = staff }
+         node d { service = 9 }",
+    );
+    shows(
+        &model,
+        &[":until 3", ":state staff"],
+        &["at c 1 waiting; the first is customer 1, since 2"],
+    );
+    shows(&model, &[":until 50", ":customer 1"], &["starts at c after waiting 3"]);
+}
+
+#[test]
+fn a_filter_may_compare_with_an_aggregate() {
+    let ran = with(BANK, &[":until 14", ":records where waiting_time == (max of waiting_time)"]);
+    assert!(ran.err.contains("1 record."), "{}", ran.err);
+    assert!(ran.out.split_whitespace().collect::<Vec<_>>().join(" ").contains("3 desk 9 4"));
+    with(BANK, &[":records where waiting_time == (max of waiting_time)"]).fails(1, &["no value"]);
+}
+
+#[test]
 fn pools_forks_and_variables() {
     let model = network(
         "var seen = 0\nattribute size = 2",
