@@ -14,19 +14,26 @@ fn labelled(diagnostic: &Diagnostic, label: &str) -> Diagnostic {
 /// One trouble raises several warnings at each of several points, so each place in the text is
 /// quoted once, and what else is said of it takes a line.
 fn warn_of_each<'a>(runs: impl Iterator<Item = (String, &'a Results, &'a Diagnostic)>) {
-    let mut shown: Vec<&Diagnostic> = Vec::new();
+    let mut distinct: Vec<(&Diagnostic, &Results, Vec<String>)> = Vec::new();
+    let mut are_more = false;
     for (label, results, warning) in runs {
-        if shown.len() == MOST_WARNINGS {
-            return console::remark("There are more warnings, which `--format json` lists.\n");
-        } else if !shown.contains(&warning) {
-            let mut labelled = labelled(warning, &label);
-            if shown.iter().any(|earlier| earlier.labels == warning.labels) {
-                labelled.labels.clear();
-                labelled.help.take_if(|_| shown.iter().any(|earlier| earlier.help == warning.help));
-            }
-            console::warn([&labelled], &results.model.sources);
-            shown.push(warning);
+        match distinct.iter().position(|earlier| earlier.0 == warning) {
+            Some(earlier) => distinct[earlier].2.push(label),
+            None if distinct.len() == MOST_WARNINGS => are_more = true,
+            None => distinct.push((warning, results, vec![label])),
         }
+    }
+    for (index, (warning, results, labels)) in distinct.iter().enumerate() {
+        let earlier = || distinct[..index].iter().map(|earlier| earlier.0);
+        let mut labelled = labelled(warning, &report::several(labels));
+        if earlier().any(|earlier| earlier.labels == warning.labels) {
+            labelled.labels.clear();
+            labelled.help.take_if(|_| earlier().any(|earlier| earlier.help == warning.help));
+        }
+        console::warn([&labelled], &results.model.sources);
+    }
+    if are_more {
+        console::remark("There are more warnings, which `--format json` lists.\n");
     }
 }
 

@@ -231,7 +231,9 @@ impl Checker<'_> {
                 format!("to count those at it, write `{text}.count` or `{text}.busy`")
             }
             Type::List(_) => {
-                format!("take one element with `pick({text})`, `cycle({text})` or `{text}[1]`")
+                let is_whole = !text.contains(['+', '-', '*', '/', '%', '^', ' ']);
+                let list = if is_whole { text.clone() } else { format!("({text})") };
+                format!("take one element with `pick({text})`, `cycle({text})` or `{list}[1]`")
             }
             Type::Text => "leave out the quotes".to_owned(),
             _ => "compare it with `==`, or choose a number with `if`".to_owned(),

@@ -138,8 +138,8 @@ impl Checker<'_> {
                     habit,
                     known.iter().chain(&classes).map(String::as_str).chain(firsts.clone()),
                 );
-                let mut all: Vec<&str> = firsts.collect();
-                all.dedup();
+                let mut seen = std::collections::HashSet::new();
+                let all: Vec<&str> = firsts.filter(|first| seen.insert(*first)).collect();
                 (
                     format!("`{owner}` has no `{name}`"),
                     near.unwrap_or_else(|| format!("here it has {}", super::all_of(all))),

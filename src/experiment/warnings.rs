@@ -99,9 +99,17 @@ fn growth(results: &Results, fold: &Fold, node: u32) -> Option<Diagnostic> {
         "the queue at `{name}` grew all through the run, to {}, so its results depend on the run's length",
         rounded(last, 3)
     );
-    Some(Diagnostic::warning(message).at(place.span).help(
-        "for a steady state, add `servers` or limit the queue with `waiting_room` or `patience`",
-    ))
+    let spec = results.model.spec_of(member);
+    let is_blocked =
+        results.get(member, Metric::Level(Level::Blocked, Stat::Mean)).value > Some(0.0);
+    let more = match () {
+        () if is_blocked => "here or where its customers are blocked from going",
+        () if spec.is_pooled() => "here or to the pools that it needs",
+        () => "here",
+    };
+    Some(Diagnostic::warning(message).at(place.span).help(format!(
+        "for a steady state, add `servers` {more}, or limit the queue with `waiting_room` or `patience`"
+    )))
 }
 
 fn unfinished(results: &Results, node: u32) -> Option<Diagnostic> {
@@ -112,11 +120,16 @@ fn unfinished(results: &Results, node: u32) -> Option<Diagnostic> {
         () if plan.until.is_infinite() => {
             "run for longer; or end the run with `until`, and let them finish with `cooldown`"
         }
+        () if plan.cooldown.is_infinite() => {
+            "they can never finish: look for a deadlock, or for staff who never come back on duty"
+        }
         () if plan.cooldown > 0.0 => "lengthen `cooldown`, or see why they cannot finish",
         () => "add `cooldown = inf` to `run` to let them finish, or run for longer",
     };
+    let has_queue = results.get(node, Metric::Level(Level::Queue, Stat::Max)).value > Some(0.0);
+    let times = if has_queue { "waits" } else { "times" };
     let message = format!(
-        "{}% of the visits to `{}` were unfinished at the end, which biases its waits downward",
+        "{}% of the visits to `{}` were unfinished at the end, which biases its {times} downward",
         rounded(100.0 * share, 2),
         place.name
     );

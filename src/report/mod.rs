@@ -51,3 +51,11 @@ pub(crate) fn tests(rows: &[[String; 3]], format: Format) -> Option<String> {
         Format::Csv => Some(csv::tests(rows)),
     }
 }
+
+/// The points of a sweep, or the sides of a comparison, to follow the word "with".
+pub(crate) fn several<S: std::borrow::Borrow<str>>(labels: &[S]) -> String {
+    match labels {
+        [first, _, _, _, ..] => format!("{} and {} other points", first.borrow(), labels.len() - 1),
+        _ => labels.join(", and with "),
+    }
+}

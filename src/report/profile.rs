@@ -1,10 +1,10 @@
 //! The tables of a profile: a row for each slice of time.
 
-use super::columns::{MEAN_QUEUE, MEAN_WAIT, title};
+use super::columns::{MEAN_QUEUE, MEAN_WAIT, is_seen, title};
 use super::figures;
 use super::grid::{Grid, Style};
 use crate::experiment::{Comparison, Results, headline_names};
-use crate::model::{Level, Metric, Scope, Stat};
+use crate::model::{Level, Metric, PlaceKind, Scope, Stat};
 
 const MOST_PROFILED_NODES: usize = 6;
 
@@ -28,12 +28,16 @@ pub(super) fn of_run(results: &Results, stations: &[u32], style: Style) -> Strin
             slices.iter().map(|slice| slice.table.measures[index]).collect(),
         );
     }
-    for &place in stations.iter().take(MOST_PROFILED_NODES) {
-        let is_unlimited = results.get(place, Metric::Utilisation).value.is_none();
-        let metrics = if is_unlimited {
-            vec![Metric::Arrived, Metric::Level(Level::Count, Stat::Mean)]
-        } else {
-            vec![MEAN_WAIT, MEAN_QUEUE, Metric::Utilisation]
+    let pools = (model.nodes..model.nodes + model.pools).take(MOST_PROFILED_NODES);
+    for place in stations.iter().copied().take(MOST_PROFILED_NODES).chain(pools) {
+        let metrics = match () {
+            () if model.place(place).kind == PlaceKind::Pool => vec![Metric::Utilisation],
+            () if results.get(place, Metric::Utilisation).value.is_some()
+                || is_seen(results, &[place], MEAN_QUEUE) =>
+            {
+                vec![MEAN_WAIT, MEAN_QUEUE, Metric::Utilisation]
+            }
+            () => vec![Metric::Arrived, Metric::Level(Level::Count, Stat::Mean)],
         };
         for metric in metrics {
             let column = slices

@@ -182,3 +182,23 @@ fn a_comparison_shows_its_profile_and_its_parameters_with_their_units() {
         "{table}"
     );
 }
+
+#[test]
+fn a_warning_names_every_point_that_has_it() {
+    let model = SHOP.replace("param rule", "param unused = 1\nparam rule");
+    let ran = qsim(&["sweep", "-", "--vary", "tills=4,5"], &model);
+    let message = ran.err.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(message.contains("with tills=4, and with tills=5:"), "{message}");
+}
+
+#[test]
+fn a_profile_shows_the_waits_at_a_pooled_node_and_the_use_of_its_pool() {
+    let model = "network n {
+      pool staff { servers = 1 }
+      node a { arrival_times = [0, 0], service = 2, uses = staff }
+    }
+    run { until = 10, profile = 5, replications = 1 }";
+    let table = qsim(&["run", "-"], model).succeeds();
+    let row = table.lines().rev().nth(1).unwrap().split_whitespace().collect::<Vec<_>>();
+    assert_eq!(row[row.len() - 3..], ["1", "0.4", "0.8"], "{table}");
+}

@@ -146,6 +146,18 @@ fn the_bottleneck_is_who_blocks_and_not_who_is_blocked() {
 }
 
 #[test]
+fn time_spent_broken_cannot_be_spent_working() {
+    let page = page_of(
+        "network line {
+           node cut { interarrival = 10, service = 7, next = weld }
+           node weld { service = 4.5, uptime = 5, repair = 5 }
+         }
+         run { until = 10000 }",
+    );
+    says(&page, &["The bottleneck is weld", "broken for another 50%", "50% broken"]);
+}
+
+#[test]
 fn a_hot_member_is_not_hidden_by_its_array() {
     let page = page_of(
         "network n {
@@ -168,7 +180,7 @@ fn a_sweep_marks_the_best_and_keeps_going_past_a_failed_point() {
         &[
             "Best: rule=fifo, baristas=4",
             "2 of the 8 points could not be run",
-            "Error with rule=fifo, baristas=-1; rule=lifo, baristas=-1",
+            "Error with rule=fifo, baristas=-1, and with rule=lifo, baristas=-1",
             "wait expect wait < 3 min",
             "The best point",
             "--vary rule=fifo,lifo --vary baristas=-1,2,4,5 --minimise baristas",

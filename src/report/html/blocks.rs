@@ -5,6 +5,7 @@ use crate::experiment::Verdict;
 use crate::model::{Dimension, Model};
 use crate::report::figures;
 use crate::report::grid::Grid;
+use crate::report::several;
 use crate::stats::Estimate;
 use maud::{Markup, Render, html};
 use std::collections::HashSet;
@@ -147,11 +148,7 @@ pub(super) fn notices<'a>(all: impl IntoIterator<Item = Notice<'a>>) -> Markup {
         let labels: Vec<&str> = (all.iter().filter(|notice| notice.1 == diagnostic))
             .filter_map(|notice| notice.0.as_deref())
             .collect();
-        match labels.len() {
-            0 => String::new(),
-            1..=3 => format!(" with {}", labels.join("; ")),
-            count => format!(" with {} and {} other points", labels[0], count - 1),
-        }
+        if labels.is_empty() { String::new() } else { format!(" with {}", several(&labels)) }
     };
     let place = |diagnostic: &Diagnostic, sources: &Sources| {
         let span = diagnostic.labels.first()?.0;

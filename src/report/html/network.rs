@@ -140,7 +140,7 @@ fn draw(scene: &Scene, is_across: bool, gap: f64) -> (Markup, f64) {
     let picture = html! {
         svg viewBox={ (-MARGIN) " " (-MARGIN) " " (width) " " (height) } role="img"
             aria-label="the nodes of the network, and the flows between them"
-            style={ "max-width:" (width) "px;min-width:" ((0.6 * width).round()) "px" } {
+            style={ "max-width:" (width) "px;min-width:" ((0.8 * width).round()) "px" } {
             @for (arrow, route) in scene.arrows.iter().zip(&routes) { (arrow.draw(&route.0, turn)) }
             @for (arrow, route) in scene.arrows.iter().zip(&routes) {
                 @if let (Some(label), Some([width, height])) = (&arrow.label, arrow.label_size()) {
@@ -184,7 +184,8 @@ pub(super) fn diagram(results: &Results, strain: &Strain, survey: &Survey) -> Ma
         p.note {
             "Arrows give " (scene.rates.unit) ", from " (watched(survey, results))
             ". Boxes give means over all replications. The bottleneck is where servers spend the \
-             most of their time working, which leaves out time spent blocked."
+             most of their time working. Being blocked is not work, and time spent broken is left \
+             out."
             @if scene.arrows.iter().any(|arrow| arrow.kind.ends_with("loss")) {
                 " Dashed arrows are customers who were not served, or were lost."
             }

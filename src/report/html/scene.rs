@@ -3,7 +3,7 @@
 use super::blocks::{clipped, percent};
 
 use super::rates::Rates;
-use super::strain::{Strain, hot_member, work};
+use super::strain::{Strain, down, hot_member, work};
 use crate::experiment::{Flow, OTHERS, Results, Stop, Survey};
 use crate::model::{Ending, Level, Metric, Model, PlaceKind, Staffing, Stat, rounded};
 use crate::report::columns::MEAN_WAIT;
@@ -76,6 +76,9 @@ fn station(place: u32, results: &Results, strain: &Strain) -> Item {
         Some([busy, _]) => Some(format!("{} busy", percent(busy))),
         None => mean(Level::Busy).map(|busy| format!("{} in service", rounded(busy, 3))),
     });
+    let down = down(results, place);
+    lines.extend((down >= 0.005).then(|| format!("{} broken", percent(down))));
+    let meter = meter.map(|[busy, work]| [(busy + down).min(1.0), work]);
     let member = hot_member(results, place);
     if member != place {
         let share = results.get(member, Metric::Utilisation).value.unwrap_or(0.0);

@@ -12,7 +12,7 @@ const LEAST_FOR_BOTTLENECK: f64 = 0.5;
 
 pub(super) struct Strain<'a> {
     results: &'a Results,
-    /// Lone nodes, arrays and pools, from the hardest worked, each with its [`work`].
+    /// Lone nodes, arrays and pools, from the hardest worked, each with its [`strain`].
     ranked: Vec<(u32, Option<f64>)>,
 }
 
@@ -25,11 +25,23 @@ pub(super) fn work(results: &Results, place: u32) -> Option<f64> {
     Some(if blocked > 0.0 { utilisation * (1.0 - blocked / busy).max(0.0) } else { utilisation })
 }
 
+/// The share of its servers' time spent broken.
+pub(super) fn down(results: &Results, place: u32) -> f64 {
+    let [down, servers] = [Level::Down, Level::Servers]
+        .map(|level| results.get(place, Metric::Level(level, Stat::Mean)).value.unwrap_or(0.0));
+    if down > 0.0 && servers > 0.0 { (down / servers).min(1.0) } else { 0.0 }
+}
+
+/// The share spent working, of the time that its servers were not broken.
+fn strain(results: &Results, place: u32) -> Option<f64> {
+    work(results, place).map(|work| (work / (1.0 - down(results, place)).max(1e-9)).min(1.0))
+}
+
 /// The place itself or, if it is an array with a member that plainly works harder, that member.
 pub(super) fn hot_member(results: &Results, place: u32) -> u32 {
     let PlaceKind::Array(members) = &results.model.place(place).kind else { return place };
-    let strain = |&member: &u32| work(results, member).unwrap_or(0.0);
-    let worst = members.clone().rev().max_by(|a, b| strain(a).total_cmp(&strain(b)));
+    let key = |&member: &u32| strain(results, member).unwrap_or(0.0);
+    let worst = members.clone().rev().max_by(|a, b| key(a).total_cmp(&key(b)));
     // Among many like members one is the busiest by chance, so it must lead by a wide margin.
     worst.filter(|&member| is_above(results, member, place, 3.0)).unwrap_or(place)
 }
@@ -38,7 +50,7 @@ pub(super) fn hot_member(results: &Results, place: u32) -> u32 {
 fn is_above(results: &Results, higher: u32, lower: u32, margin: f64) -> bool {
     let [higher, lower] = [higher, lower].map(|place| {
         let half = results.get(place, Metric::Utilisation).half_width().unwrap_or(0.0);
-        (work(results, place).unwrap_or(0.0), half)
+        (strain(results, place).unwrap_or(0.0), half)
     });
     higher.0 - lower.0 > margin * higher.1.hypot(lower.1) + 1e-9
 }
@@ -47,7 +59,7 @@ impl<'a> Strain<'a> {
     pub fn of(results: &'a Results) -> Self {
         let model = &results.model;
         let places = model.stations().into_iter().chain(model.nodes..model.nodes + model.pools);
-        let judged = |place: u32| (place, work(results, hot_member(results, place)));
+        let judged = |place: u32| (place, strain(results, hot_member(results, place)));
         let mut ranked: Vec<_> = places.map(judged).collect();
         let key = |&(place, work): &(u32, Option<f64>)| {
             // A node that takes its servers from pools has no utilisation, and may yet have a queue.
@@ -100,6 +112,9 @@ impl<'a> Strain<'a> {
                 @let utilisation = results.get(place, Metric::Utilisation).value;
                 @if let Some(work) = work(results, place).filter(|own| Some(own + 0.005) < utilisation) {
                     " (" (percent(work)) " at work, and otherwise blocked)"
+                }
+                @if down(results, place) >= 0.005 {
+                    " and broken for another " (percent(down(results, place)))
                 }
                 @if let Some((rival, _)) = self.staffed().nth(1)
                     .filter(|rival| !is_above(results, place, hot_member(results, rival.0), 1.0)) {
