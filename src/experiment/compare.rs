@@ -7,7 +7,7 @@ use super::results::{Row, Slice, Table};
 use super::{Control, Results, formulas, precision, warmup};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::model::Model;
-use crate::stats::{Confidence, Estimate, Spread};
+use crate::stats::{Confidence, Estimate, Paired, Spread};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -38,15 +38,11 @@ pub(crate) struct Comparison {
     pub profile: Vec<Slice<Vec<Row<Difference>>>>,
 }
 
-fn gap(base: f64, other: f64) -> f64 {
-    if base == other { 0.0 } else { other - base }
-}
-
 /// The changes in the standard results, for each period, as the replications come in pairs.
 struct Pairs {
     /// For each of the other's standard results, its place among the base's.
     partners: Vec<Option<usize>>,
-    changes: Vec<Vec<Spread>>,
+    changes: Vec<Vec<Paired>>,
     waiting: Option<Outcome>,
 }
 
@@ -70,16 +66,34 @@ impl Pairs {
         let Some(base) = self.waiting.take().filter(|_| side == 1) else {
             return self.waiting = Some(outcome).filter(|_| side == 0);
         };
-        for (period, (base, other)) in base.figures.iter().zip(&outcome.figures).enumerate() {
+        // One of the two may have ended before a slice that the other reached.
+        for period in 0..base.figures.len().max(outcome.figures.len()) {
+            let value = |side: &Outcome, place: usize| {
+                side.figures.get(period).map_or(f64::NAN, |figures| figures.standard[place])
+            };
             self.changes.resize_with(self.changes.len().max(period + 1), || {
-                vec![Spread::default(); self.partners.len()]
+                vec![Paired::default(); self.partners.len()]
             });
-            for ((change, partner), &value) in
-                self.changes[period].iter_mut().zip(&self.partners).zip(&other.standard)
-            {
-                change.add(partner.map_or(f64::NAN, |partner| gap(base.standard[partner], value)));
+            for (place, change) in self.changes[period].iter_mut().enumerate() {
+                let Some(partner) = self.partners[place] else { continue };
+                change.add([value(&base, partner), value(&outcome, place)]);
             }
         }
+    }
+
+    fn estimates(
+        &self,
+        period: usize,
+        folds: [&Fold; 2],
+        confidence: &mut Confidence,
+    ) -> Vec<Estimate> {
+        let change = |(place, partner): (usize, &Option<usize>)| {
+            let side = |side: usize, place: usize| folds[side].sheets[period].standard[place];
+            let sides = [side(0, (*partner)?), side(1, place)];
+            Some(self.changes.get(period)?[place].estimate(sides, confidence))
+        };
+        let changes = self.partners.iter().enumerate().map(change);
+        changes.map(|change| change.unwrap_or(Estimate::ABSENT)).collect()
     }
 }
 
@@ -159,63 +173,58 @@ fn conclude(
     labels: [String; 2],
 ) -> Result<Comparison, Diagnostic> {
     let confidence = &mut Confidence::new(base.model.plan.confidence);
-    let mut rows = |period: usize,
-                    tables: [&Table; 2]|
-     -> Result<Vec<Row<Difference>>, Diagnostic> {
-        let columns = [
-            formulas::evaluate(&base.model, &folds[0].sheets[period])?,
-            formulas::evaluate(&other.model, &folds[1].sheets[period])?,
-        ];
-        let (outputs, base_outputs) = (&other.model.outputs, &base.model.outputs);
-        let [extras, measures] =
-            [(&outputs.extras, &base_outputs.extras), (&outputs.measures, &base_outputs.measures)]
-                .map(|(own, partners)| {
-                    let change = |measure: &crate::model::Measure| {
-                        let partner =
-                            partners.iter().find(|partner| partner.name == measure.name)?;
-                        let values = columns[0][partner.formula as usize]
-                            .iter()
-                            .zip(&columns[1][measure.formula as usize]);
-                        Some(Spread::of(values.map(|(&base, &other)| gap(base, other))))
-                    };
-                    own.iter().map(|measure| change(measure).unwrap_or_default()).collect()
-                });
-        let standard = pairs
-            .changes
-            .get(period)
-            .cloned()
-            .unwrap_or_else(|| vec![Spread::default(); pairs.partners.len()]);
-        let changes = Table { standard, extras, measures };
-        let bases: HashMap<String, Estimate> =
-            tables[0].rows(&base.model).map(|row| (row.name, row.value)).collect();
-        let paired =
-            tables[1].rows(&other.model).zip(changes.rows(&other.model)).map(|(row, change)| {
-                let base = bases.get(&row.name).copied().unwrap_or(Estimate::ABSENT);
-                Row {
+    let mut rows =
+        |period: usize, tables: [&Table; 2]| -> Result<Vec<Row<Difference>>, Diagnostic> {
+            let columns = [
+                formulas::evaluate(&base.model, &folds[0].sheets[period])?,
+                formulas::evaluate(&other.model, &folds[1].sheets[period])?,
+            ];
+            let (outputs, base_outputs) = (&other.model.outputs, &base.model.outputs);
+            let [extras, measures] = [
+                (&outputs.extras, &base_outputs.extras),
+                (&outputs.measures, &base_outputs.measures),
+            ]
+            .map(|(own, partners)| {
+                let mut change = |measure: &crate::model::Measure| {
+                    let partner = partners.iter().find(|partner| partner.name == measure.name)?;
+                    let [base, other] = [(0, partner), (1, measure)]
+                        .map(|(side, measure)| &columns[side][measure.formula as usize]);
+                    let mut paired = Paired::default();
+                    base.iter().zip(other).for_each(|(&base, &other)| paired.add([base, other]));
+                    let sides = [base, other].map(|side| Spread::of(side.iter().copied()));
+                    Some(paired.estimate(sides, confidence))
+                };
+                own.iter().map(|measure| change(measure).unwrap_or(Estimate::ABSENT)).collect()
+            });
+            let standard = pairs.estimates(period, folds, confidence);
+            let changes = Table { standard, extras, measures };
+            let bases: HashMap<String, Estimate> =
+                tables[0].rows(&base.model).map(|row| (row.name, row.value)).collect();
+            let paired = tables[1].rows(&other.model).zip(changes.rows(&other.model)).map(
+                |(row, change)| {
+                    let base = bases.get(&row.name).copied().unwrap_or(Estimate::ABSENT);
+                    Row {
+                        value: Difference { base, other: row.value, change: change.value },
+                        name: row.name,
+                        dimension: row.dimension,
+                    }
+                },
+            );
+            let mut rows: Vec<_> = paired.collect();
+            let known: HashSet<String> = rows.iter().map(|row| row.name.clone()).collect();
+            rows.extend(tables[0].rows(&base.model).filter(|row| !known.contains(&row.name)).map(
+                |row| Row {
                     value: Difference {
-                        base,
-                        other: row.value,
-                        change: change.value.estimate(confidence),
+                        base: row.value,
+                        other: Estimate::ABSENT,
+                        change: Estimate::ABSENT,
                     },
                     name: row.name,
                     dimension: row.dimension,
-                }
-            });
-        let mut rows: Vec<_> = paired.collect();
-        let known: HashSet<String> = rows.iter().map(|row| row.name.clone()).collect();
-        rows.extend(tables[0].rows(&base.model).filter(|row| !known.contains(&row.name)).map(
-            |row| Row {
-                value: Difference {
-                    base: row.value,
-                    other: Estimate::ABSENT,
-                    change: Estimate::ABSENT,
                 },
-                name: row.name,
-                dimension: row.dimension,
-            },
-        ));
-        Ok(rows)
-    };
+            ));
+            Ok(rows)
+        };
     let whole = rows(0, [&base.whole, &other.whole])?;
     let mut profile = Vec::new();
     for (period, (a, b)) in base

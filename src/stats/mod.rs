@@ -4,10 +4,12 @@
 
 mod buckets;
 mod levels;
+mod paired;
 mod sample;
 mod spread;
 
 pub(crate) use levels::{Levels, Occupancy, Plateaus};
+pub(crate) use paired::Paired;
 pub(crate) use sample::Sample;
 pub use spread::Estimate;
 pub(crate) use spread::{Confidence, Spread};

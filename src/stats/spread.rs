@@ -65,6 +65,15 @@ impl Spread {
         if self.n == 0 { f64::NAN } else { mean + self.infinite }
     }
 
+    pub(super) fn count(&self) -> u64 {
+        self.n
+    }
+
+    /// The sum of the finite values' squared distances from a point.
+    pub(super) fn squares_about(&self, point: f64) -> f64 {
+        self.squares + self.finite as f64 * (self.mean - point).powi(2)
+    }
+
     pub fn estimate(&self, confidence: &mut Confidence) -> Estimate {
         let mean = self.mean();
         let value = (!mean.is_nan()).then_some(mean);
@@ -95,7 +104,7 @@ impl Confidence {
         Self { level, factors: HashMap::new() }
     }
 
-    fn factor(&mut self, n: u64) -> f64 {
+    pub(super) fn factor(&mut self, n: u64) -> f64 {
         let share = 0.5 + self.level / 2.0;
         let freedom = (n - 1) as f64;
         *self.factors.entry(n).or_insert_with(|| {
