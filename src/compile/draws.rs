@@ -75,6 +75,7 @@ impl Checker<'_> {
             sampler: None,
             limits,
             span: call.span,
+            by_state: Default::default(),
         };
         if let Some(mut values) = draw
             .arguments

@@ -177,6 +177,7 @@ impl Checker<'_> {
         self.resolve_declarations();
         self.build_network(&outline);
         let has_end = self.build_plan(&outline);
+        self.check_slices();
         self.build_expectations(&outline);
         self.check_unused();
         if self.budget.is_spent {

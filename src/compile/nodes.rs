@@ -8,7 +8,7 @@ use super::sheet::{Line, Sheet, Site};
 use super::values::make_setting;
 use super::{Checker, Gap};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Batch, Expr, Rules, Setting, Spec, short};
+use crate::model::{Batch, Expr, Form, Rules, Setting, Spec, short};
 use crate::syntax::tree::{self, Block, BlockKind, ExprKind};
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -150,13 +150,16 @@ impl Checker<'_> {
             .into_iter()
             .filter(|_| !is_default(name, &expr))
         {
-            let setting = make_setting(
+            let mut setting = make_setting(
                 name,
                 self.model.class_name(class as u16),
                 expr.clone(),
                 line.value.span,
                 &mut site.streams,
             );
+            if matches!(name, "route" | "next") {
+                setting.form = Form::for_class(&expr, class).unwrap_or(setting.form);
+            }
             if let Some(slot) = slot(&mut spec.rules[class], name) {
                 *slot = Some(setting);
             }

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::sheet::Sheet;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::{Discipline, Expr, Read, Spec, Staffing};
+use crate::model::{Discipline, Expr, Place, Read, Spec, Staffing};
 use crate::syntax::tree::Block;
 
 pub(crate) const HELD_AT_SHIFT_END: &str = "what is held is no service that could be interrupted: it stays, in overtime, until it is released";
@@ -11,6 +11,7 @@ pub(crate) const HELD_AT_SHIFT_END: &str = "what is held is no service that coul
 const NO_CREW: &str = "slots start services at set times, with no crew of servers";
 const NO_OWN_SERVER: &str = "sharers have no server of their own";
 const ONE_DRAW: &str = "a batch has one draw, and is served as one from its start to its end";
+const WHOLE_SLICES: &str = "rounding every slice would lose or invent work: make `quantum` and `overhead` multiples of `resolution`";
 const UNLIMITED: &str = "give `servers` a finite number";
 
 /// Two features, and why not, or what to do instead.
@@ -70,6 +71,7 @@ pub(crate) const REFUSED: &[(&str, &str, &str)] = &[
         "a formula has no shifts to replace: its crew grows and shrinks",
     ),
     ("holds", "shift_end of the pool", HELD_AT_SHIFT_END),
+    ("round_robin", "a resolution that does not divide its times", WHOLE_SLICES),
 ];
 
 /// A setting, and another that it means nothing without.
@@ -128,6 +130,20 @@ impl Checker<'_> {
                     super::Gap::Part,
                 );
             }
+        }
+    }
+
+    /// The one pair that needs the run's settings.
+    pub(super) fn check_slices(&mut self) {
+        let (grid, run) = (self.model.plan.grid, self.model.plan.span);
+        let is_off = |time: f64| (grid.snap(time) - time).abs() > 1e-9 * time;
+        let is_refused = |place: &&Place| match place.spec.discipline {
+            Discipline::RoundRobin { quantum, overhead } => is_off(quantum) || is_off(overhead),
+            _ => false,
+        };
+        if let Some(span) = self.model.places.iter().find(is_refused).map(|place| place.span) {
+            let error = Diagnostic::error("this `round_robin` cannot go with this `resolution`");
+            self.error(error.at(span).at(run).help(WHOLE_SLICES));
         }
     }
 

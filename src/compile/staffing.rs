@@ -63,7 +63,8 @@ impl Checker<'_> {
                 let most = |pool: u32| {
                     self.model.place(pool).spec.staffing.most_from(0.0, &self.model.schedules)
                 };
-                let needed = rules.pools().filter(|&other| other == pool).count() as f64;
+                let used = rules.uses.iter().filter(|&&other| other == pool).count();
+                let needed = used.max(1) as f64;
                 let is_short = if rules.uses_first_free && !is_held {
                     rules.uses.iter().all(|&pool| most(pool) < 1.0)
                 } else {
@@ -83,7 +84,7 @@ impl Checker<'_> {
                         super::pairs::HELD_AT_SHIFT_END,
                     )
                 } else if rules.holds.iter().filter(|&&other| other == pool).count() > 1
-                    || rules.uses_first_free && is_held && needed > 1.0
+                    || rules.uses_first_free && is_held && used > 0
                 {
                     (
                         format!("`{}` is named twice, and one of those is to hold it", place.name),

@@ -217,6 +217,12 @@ impl Checker<'_> {
         if self.symbols.strays.contains(word) {
             return Typed::poison();
         }
+        if word == "first_free" {
+            let error =
+                Diagnostic::error("`first_free` must be the whole of a `uses`").at(name.span);
+            self.error(error.help("write `uses = first_free([a, b])`; to need another pool as well, take that with `holds` and `releases`"));
+            return Typed::poison();
+        }
         if let Some(function) =
             functions::find(&word.to_lowercase()).filter(|function| function.draws())
         {

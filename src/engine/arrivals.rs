@@ -189,12 +189,17 @@ impl Engine<'_> {
         self.progress.moves +=
             if last == self.now { size as i64 } else { -ALLOWANCE * size as i64 };
         for _ in 0..size as u64 {
-            self.enter(arrival, place, date, row);
-            self.do_tasks();
+            self.enter_one_of_many(arrival, place, date, row);
             if self.fault.is_some() {
                 break;
             }
         }
+    }
+
+    #[inline(never)]
+    fn enter_one_of_many(&mut self, arrival: &Arrival, place: u32, date: f64, row: u32) {
+        self.enter(arrival, place, date, row);
+        self.do_tasks();
     }
 
     /// The next customer to come, who is yet to be given a place in the slab.
@@ -212,7 +217,7 @@ impl Engine<'_> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn enter(&mut self, arrival: &Arrival, place: u32, date: f64, row: u32) {
         let (system, c) = (self.tallies.system, self.new_customer::<false>());
         self.customers[c] = self.newcomer(arrival.class.unwrap_or(0), date);
@@ -240,7 +245,7 @@ impl Engine<'_> {
                 self.turn_back(c, node, Ending::Rejection, |_| Destination::Exit);
                 self.send(c, Destination::Exit, Passage::Unserved);
             }
-            None => self.send(c, to, Passage::Outside),
+            None => self.send_as::<false>(c, to, Passage::Outside),
         }
     }
 }

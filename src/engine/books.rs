@@ -36,6 +36,7 @@ impl<'m> Engine<'m> {
     pub fn books(&self) -> Result<Books<'m>, Diagnostic> {
         let model = self.model;
         let mut ledger = self.ledger.clone();
+        ledger.catch_up();
         if self.progress.stage == Stage::Window {
             self.reap(&mut ledger);
         }

@@ -92,6 +92,9 @@ impl Event {
 /// last few. Where two differ only there, their events are asked.
 type Key = u64;
 
+/// The timer of the arrival beside the tree.
+const ASIDE: u32 = NONE - 1;
+
 #[derive(Clone, Debug)]
 pub(super) struct Calendar {
     /// The leaves, then their parents, and so on up to the root's children.
@@ -193,6 +196,25 @@ impl Calendar {
         } else {
             self.set(time, Kind::Arrival, inflow);
         }
+    }
+
+    /// As [`Self::reset`], for the arrival of an inflow whose rate may change before it comes.
+    #[inline(always)]
+    pub fn reset_arrival(&mut self, timer: &mut u32, time: f64, inflow: u32) {
+        if inflow == self.aside.subject {
+            self.aside.time = time;
+            *timer = if time < f64::INFINITY { ASIDE } else { NONE };
+        } else {
+            self.reset(timer, time, Kind::Arrival, inflow);
+        }
+    }
+
+    /// Cancels an inflow's arrival, or its search for one.
+    pub fn cancel_arrival(&mut self, timer: &mut u32) {
+        if *timer == ASIDE {
+            (self.aside.time, *timer) = (f64::INFINITY, NONE);
+        }
+        self.cancel(timer);
     }
 
     /// Schedules an event and returns its timer. What is due at infinity has none.

@@ -121,11 +121,10 @@ impl Engine<'_> {
                 [customer.timer, detail.timeout, detail.class_change] == [NONE; 3]
                     && self.can_never_start(c, customer.node)
             }
+            // A copy that can move may yet be lost, and take its parent with it.
             Phase::Forked => {
                 let f = self.journeys[c].fork;
-                let moving = (0..self.forks[f].copies.len())
-                    .filter(|&i| !self.is_stuck(self.forks[f].copies[i]));
-                (moving.count() as u32) < self.forks[f].need
+                (0..self.forks[f].copies.len()).all(|i| self.is_stuck(self.forks[f].copies[i]))
             }
             _ => false,
         }
@@ -134,7 +133,7 @@ impl Engine<'_> {
     fn can_never_start(&mut self, c: u32, node: u32) -> bool {
         let rules = self.rules(node, self.customers[c].class);
         let is_short = |engine: &mut Self, pool: u32| {
-            let need = engine.need(rules, c, pool).min(MOST_NEED);
+            let need = engine.need(node, c, pool).min(MOST_NEED);
             need > 0 && engine.is_crew_stuck(pool, need)
         };
         self.is_crew_stuck(node, 1)

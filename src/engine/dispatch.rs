@@ -4,7 +4,7 @@ use super::customers::Phase;
 use super::line::Key;
 use super::routing::Task;
 use super::{Engine, NONE};
-use crate::model::{Discipline, ORDER_STREAM};
+use crate::model::{Discipline, ORDER_STREAM, Sampler};
 use rand::RngExt;
 
 impl Engine<'_> {
@@ -132,6 +132,32 @@ impl Engine<'_> {
         equals.clear();
         self.shortlist = equals;
         head
+    }
+
+    /// Orders the first of a line against those of the node's other lines, least first, as one line
+    /// for them all would.
+    pub(super) fn standing(&mut self, c: u32, node: u32, line: usize) -> f64 {
+        let (station, detail) = (&self.stations[node], &self.details[c]);
+        match station.spec.discipline {
+            Discipline::Lifo => -(detail.ticket as f64),
+            Discipline::Sjf | Discipline::Srpt => detail.remaining,
+            Discipline::Lowest => {
+                let rank = &self.rules(node, self.customers[c].class).rank;
+                rank.as_ref().map_or(0.0, |rank| self.number(rank, node, c))
+            }
+            // The least of such draws comes from each line in proportion to its equals.
+            Discipline::Siro => {
+                let line = &station.lines[line];
+                let is_equal = |&other: &u32| self.details[other].priority == detail.priority;
+                let equals = match line.priority {
+                    Some(_) => line.heap.entries.len(),
+                    None => line.iter(&self.customers).filter(is_equal).count(),
+                };
+                let rng = &mut self.streams[station.first_stream + ORDER_STREAM].rng;
+                Sampler::unit_exponential(rng) / equals as f64
+            }
+            _ => 0.0,
+        }
     }
 
     #[inline(always)]

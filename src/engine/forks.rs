@@ -140,6 +140,12 @@ impl Engine<'_> {
         let (need, others, join) = (fork.need, fork.copies.len() as u32 - 1, fork.join);
         self.discard(to);
         self.suspect_kin(c);
+        if let Some(parent) = self.forks[f].parent {
+            self.suspect(parent);
+            if has_joined {
+                self.bequeath_held(c, parent);
+            }
+        }
         if let Some(parent) = self.forks[f].parent.take_if(|_| need == 0 || others < need) {
             self.customers[parent].phase = Phase::Moving;
             if need == 0 {

@@ -66,6 +66,37 @@ impl Account {
     }
 }
 
+/// What an account keeps of a visit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry {
+    pub ending: Ending,
+    pub interruptions: u32,
+    pub waiting: f64,
+    pub sojourn: f64,
+    pub times: [f64; 3],
+}
+
+impl Entry {
+    #[inline(always)]
+    pub fn enter(&self, account: &mut Account) {
+        if self.interruptions > 0 {
+            account.interruptions += u64::from(self.interruptions);
+        }
+        if self.ending != Ending::Service {
+            account.endings[self.ending as usize] += 1;
+        } else {
+            account.waiting.add(self.waiting);
+            account.sojourn.add(self.sojourn);
+            account.times[0].add(self.times[0]);
+            if self.times[1] != 0.0 || self.times[2] != 0.0 {
+                (1..3).for_each(|time| account.times[time].add(self.times[time]));
+            }
+        }
+    }
+}
+
+const MOST_DEFERRED: usize = 128;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Period {
     pub accounts: Column<Account>,
@@ -105,6 +136,9 @@ pub(super) struct Ledger {
     pub follows_journeys: bool,
     /// Whether every journey is one visit. The completed are then the served, and are entered once.
     pub is_single_stage: bool,
+    /// A large network's visits are entered many at a time, so that their waits for memory overlap.
+    pub is_large: bool,
+    deferred: Vec<(u32, Entry)>,
     pub reckoner: Reckoner,
     /// Each node's queue when the window opened.
     pub first_queues: Vec<f64>,
@@ -140,6 +174,8 @@ impl Ledger {
             itemises_journeys: follows_journeys || plan.profile.is_some(),
             follows_journeys,
             is_single_stage: is_single_stage(model),
+            is_large: model.nodes >= options.large_from,
+            deferred: Vec::new(),
             reckoner: Reckoner::of(model),
             first_queues: Vec::new(),
         }
@@ -148,6 +184,25 @@ impl Ledger {
     #[inline(always)]
     pub fn holds(&self, date: f64) -> bool {
         self.from <= date && date < self.to
+    }
+
+    /// Enters a visit in the whole window's account.
+    #[inline(always)]
+    pub fn enter_visit(&mut self, leaf: u32, entry: Entry) {
+        if !self.is_large {
+            return entry.enter(&mut self.whole.accounts[leaf]);
+        }
+        if self.deferred.len() == MOST_DEFERRED {
+            self.catch_up();
+        }
+        self.deferred.push((leaf, entry));
+    }
+
+    #[inline(never)]
+    pub fn catch_up(&mut self) {
+        let accounts = &mut self.whole.accounts;
+        self.deferred.iter().for_each(|(leaf, entry)| entry.enter(&mut accounts[*leaf]));
+        self.deferred.clear();
     }
 
     /// Whether a journey has been entered already, as its one visit.

@@ -50,6 +50,7 @@ mod stall;
 mod state;
 mod stream;
 mod tally;
+mod terse;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trace;
@@ -80,11 +81,14 @@ pub(crate) struct Options {
     /// customer, and each [`Happening`] and [`Stint`]. It changes nothing that happens.
     pub observe: bool,
     pub max_population: u64,
+    /// From this many nodes, accounts and blocks of draws outgrow the processor's cache, and are
+    /// handled otherwise. It changes nothing that happens.
+    pub large_from: u32,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { keep_records: false, observe: false, max_population: 20_000_000 }
+        Self { keep_records: false, observe: false, max_population: 20_000_000, large_from: 200 }
     }
 }
 

@@ -86,7 +86,12 @@ impl Engine<'_> {
     /// `stream` is the node's `service_stream`.
     #[inline(always)]
     fn work_of<const BARE: bool>(&mut self, c: u32, node: u32, class: u16, stream: u32) -> f64 {
-        let stream = self.streams.get_mut(stream as usize).filter(|_| BARE);
+        let own = || {
+            let service = self.rules(node, class).service.as_ref().filter(|own| own.is_blind());
+            service.map_or(NONE, |service| self.stations[node].first_stream + service.stream)
+        };
+        let stream = if BARE { stream } else { own() };
+        let stream = self.streams.get_mut(stream as usize);
         let ready = stream.filter(|stream| stream.next >= 0.0).and_then(Stream::take);
         ready.unwrap_or_else(|| self.work_by_rules(c, node, class))
     }

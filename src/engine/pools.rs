@@ -1,8 +1,9 @@
 //! Servers that nodes share: `uses`, `first_free`, `holds` and `releases`.
 
+use super::customers::Phase;
 use super::line::Key;
+use super::routing::Destination;
 use super::{Engine, NONE};
-use crate::model::Rules;
 
 impl Engine<'_> {
     /// In a fork, what the parent holds counts for its copies too.
@@ -11,11 +12,23 @@ impl Engine<'_> {
         lineage.any(|c| self.journeys[c].held.iter().any(|&s| self.servers[s].place == pool))
     }
 
+    /// Whether what a customer holds stands in for a server that its node `uses`. A parent's cannot
+    /// work for each of its copies at once, nor one member's for a whole batch.
+    fn is_covered(&self, node: u32, c: u32, pool: u32) -> bool {
+        self.model.features.holds
+            && self.stations[node].spec.batch.is_none()
+            && self.journeys[c].held.iter().any(|&s| self.servers[s].place == pool)
+    }
+
     /// How many of a pool's servers a customer must be given to start. A list may name a pool twice.
-    pub(super) fn need(&self, rules: &Rules, c: u32, pool: u32) -> u64 {
+    pub(super) fn need(&self, node: u32, c: u32, pool: u32) -> u64 {
+        let rules = self.rules(node, self.customers[c].class);
         let used = rules.uses.iter().filter(|&&used| used == pool).count() as u64;
-        let is_lacking = rules.holds.contains(&pool) && !self.holds(c, pool);
-        (if rules.uses_first_free { used.min(1) } else { used }) + u64::from(is_lacking)
+        let used = if rules.uses_first_free { used.min(1) } else { used };
+        if rules.holds.contains(&pool) && !self.holds(c, pool) {
+            return used.max(1);
+        }
+        used.saturating_sub(u64::from(self.is_covered(node, c, pool)))
     }
 
     /// Whether the pools can supply a customer, counting what `victim`, if any, would give up.
@@ -27,7 +40,7 @@ impl Engine<'_> {
                 let linked = self.linked(self.customers[victim].server);
                 supply += linked.filter(|&s| self.servers[s].place == pool).count() as u64;
             }
-            supply >= self.need(rules, c, pool)
+            supply >= self.need(node, c, pool)
         };
         rules.holds.iter().all(has)
             && if rules.uses_first_free {
@@ -40,7 +53,7 @@ impl Engine<'_> {
     /// How many like this customer the pools could supply.
     pub(super) fn spare_in_pools(&self, node: u32, c: u32) -> f64 {
         let rules = self.rules(node, self.customers[c].class);
-        let spare = |&pool: &u32| match self.need(rules, c, pool) {
+        let spare = |&pool: &u32| match self.need(node, c, pool) {
             0 => f64::INFINITY,
             need => (self.spare_servers(pool).max(0.0) / need as f64).floor(),
         };
@@ -67,12 +80,16 @@ impl Engine<'_> {
                 self.journeys[c].held.push(s);
             }
         }
-        let first_free = rules.uses.iter().position(|&pool| self.has_free_server(pool));
+        let is_ready = |&pool: &u32| self.has_free_server(pool) || self.is_covered(node, c, pool);
+        let first_free = rules.uses.iter().position(is_ready);
         let pools = match first_free {
             Some(first) if rules.uses_first_free => &rules.uses[first..=first],
             _ => &rules.uses,
         };
-        for &pool in pools {
+        for (place, &pool) in pools.iter().enumerate() {
+            if self.is_covered(node, c, pool) && !pools[..place].contains(&pool) {
+                continue;
+            }
             let s = self.engage(pool, None, class);
             let link = std::mem::replace(&mut self.servers[lead].link, s);
             (self.servers[s].link, self.servers[s].lead) = (link, lead);
@@ -107,6 +124,47 @@ impl Engine<'_> {
         }
     }
 
+    /// A copy that has joined leaves its parent what it holds, unless that has one already.
+    pub(super) fn bequeath_held(&mut self, copy: u32, parent: u32) {
+        let mut has_given = false;
+        for i in (0..self.journeys[copy].held.len()).rev() {
+            let s = self.journeys[copy].held[i];
+            if !self.holds(parent, self.servers[s].place) {
+                self.journeys[copy].held.swap_remove(i);
+                self.journeys[parent].held.push(s);
+                (self.servers[s].rider, has_given) = (parent, true);
+            }
+        }
+        if has_given {
+            self.tell_heirs(parent);
+        }
+    }
+
+    /// The waiting copies of a customer who has come to hold more may now lack nothing.
+    fn tell_heirs(&mut self, c: u32) {
+        let node = self.customers[c].node;
+        match self.customers[c].phase {
+            Phase::Forked => {
+                let fork = self.journeys[c].fork;
+                for place in 0..self.forks[fork].copies.len() {
+                    let copy = self.forks[fork].copies[place];
+                    stacker::maybe_grow(1 << 16, 1 << 20, || self.tell_heirs(copy));
+                }
+            }
+            Phase::Waiting | Phase::Paused if self.is_holder(c, node) => {
+                let was_holder = std::mem::replace(&mut self.details[c].is_holder, true);
+                self.stations[node].holders += u64::from(!was_holder);
+                self.stir(node);
+            }
+            Phase::Blocked => {
+                if let Destination::Node(node) = self.details[c].bound_for {
+                    self.stir(node);
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// The line whose head is the first of a class, at a pooled node.
     pub(super) fn first_line_of(&self, node: u32, class: usize) -> Option<usize> {
         let station = &self.stations[node];
@@ -118,35 +176,13 @@ impl Engine<'_> {
         self.prefer_interrupted(node, class, waiting)
     }
 
-    /// Starts whoever can, among the first of each class at each stirred node: the interrupted
-    /// first, then by priority, then by arrival.
+    /// Starts whoever can, among the first at each stirred node: the interrupted first, then by
+    /// priority, then by arrival.
     pub(super) fn contend_for_pools(&mut self) {
         loop {
             let mut best: Option<(Key, u32)> = None;
             for i in 0..self.stirred.len() {
-                let node = self.stirred[i];
-                let station = &self.stations[node];
-                let traits = station.traits;
-                if !traits.is_pooled
-                    || station.waiting == 0
-                    || station.spec.batch.is_some()
-                    || !self.has_free_server(node)
-                {
-                    continue;
-                }
-                for class in 0..traits.paused_lines as usize {
-                    let Some(line) = self.first_line_of(node, class) else { continue };
-                    let c = self.first_who_can_start(node, line);
-                    if c == NONE {
-                        continue;
-                    }
-                    let (detail, is_paused) =
-                        (&self.details[c], line < traits.paused_lines as usize);
-                    // Where priority pre-empts, it counts before an interruption.
-                    let tier = if is_paused && !traits.is_preemptive { 0.0 } else { 1.0 };
-                    let order =
-                        if is_paused { detail.first_ticket } else { detail.ticket | 1 << 63 };
-                    let key = Key(tier, detail.priority, order);
+                if let Some((key, c)) = self.contender(self.stirred[i]) {
                     best = best.filter(|best| best.0.is_before(&key)).or(Some((key, c)));
                 }
             }
@@ -155,6 +191,39 @@ impl Engine<'_> {
             self.leave_line(c, node);
             self.start(c, node);
         }
+    }
+
+    /// Of the first of each class who can start at a node, the one that its discipline prefers.
+    fn contender(&mut self, node: u32) -> Option<(Key, u32)> {
+        let station = &self.stations[node];
+        let traits = station.traits;
+        if !traits.is_pooled
+            || station.waiting == 0
+            || station.spec.batch.is_some()
+            || !self.has_free_server(node)
+        {
+            return None;
+        }
+        let mut best: Option<((f64, f64, f64, u64), u32)> = None;
+        for class in 0..traits.paused_lines as usize {
+            let Some(line) = self.first_line_of(node, class) else { continue };
+            let c = self.first_who_can_start(node, line);
+            if c == NONE {
+                continue;
+            }
+            let is_paused = line < traits.paused_lines as usize;
+            let standing = match () {
+                () if is_paused || traits.paused_lines == 1 => f64::NEG_INFINITY,
+                () => self.standing(c, node, line),
+            };
+            let detail = &self.details[c];
+            // Where priority pre-empts, it counts before an interruption.
+            let tier = if is_paused && !traits.is_preemptive { 0.0 } else { 1.0 };
+            let order = if is_paused { detail.first_ticket } else { detail.ticket | 1 << 63 };
+            let key = (tier, detail.priority, standing, order);
+            best = best.filter(|best| best.0 < key).or(Some((key, c)));
+        }
+        best.map(|((tier, priority, _, order), c)| (Key(tier, priority, order), c))
     }
 
     /// The head of a line, if it can start. If it lacks only a bed, one behind it who already has
@@ -182,6 +251,8 @@ impl Engine<'_> {
 
     /// Whether a customer already has something that its node would have it take.
     pub(super) fn is_holder(&self, c: u32, node: u32) -> bool {
-        self.rules(node, self.customers[c].class).holds.iter().any(|&pool| self.holds(c, pool))
+        let rules = self.rules(node, self.customers[c].class);
+        rules.holds.iter().any(|&pool| self.holds(c, pool))
+            || rules.uses.iter().any(|&pool| self.is_covered(node, c, pool))
     }
 }

@@ -113,7 +113,7 @@ impl<'m> Engine<'m> {
             span.end = 0.0;
             if !is_past {
                 pace.clock = now;
-                self.calendar.cancel(&mut pace.timer);
+                self.calendar.cancel_arrival(&mut pace.timer);
                 self.thin(index);
             }
             return;
@@ -144,7 +144,7 @@ impl<'m> Engine<'m> {
         }
         pace.clock = if *rate > 0.0 { *since + left.max(0.0) / *rate } else { f64::INFINITY };
         let time = self.grid.snap(pace.clock).max(self.now);
-        self.calendar.reset(&mut pace.timer, time, Kind::Arrival, index);
+        self.calendar.reset_arrival(&mut pace.timer, time, index);
     }
 
     fn thin(&mut self, index: u32) {
@@ -158,15 +158,16 @@ impl<'m> Engine<'m> {
         self.context.is_speculating = false;
         // No clock gets this far.
         let due = if time > 1e200 { f64::INFINITY } else { self.on_grid(time) };
-        let timer = match found {
-            Found::Arrival => self.calendar.set(due, Kind::Arrival, index),
+        let mut timer = NONE;
+        match found {
+            Found::Arrival => self.calendar.reset_arrival(&mut timer, due, index),
             Found::Trouble if due <= self.now => {
                 self.context.time = time;
                 let rate = eval(&setting.expr, self);
                 return self.refuse_rate(index, rate);
             }
-            Found::Pause | Found::Trouble => self.calendar.set(due, Kind::Recheck, index),
-        };
+            Found::Pause | Found::Trouble => timer = self.calendar.set(due, Kind::Recheck, index),
+        }
         self.inflows[index].pace = Pace { kind: PaceKind::Varying(span), timer, clock: time };
     }
 

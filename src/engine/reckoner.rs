@@ -1,5 +1,6 @@
 //! Aggregates, accumulated as the run goes, so that no records need be kept for them.
 
+use super::terse::Terse;
 use crate::diagnostic::Diagnostic;
 use crate::model::{
     Aggregate, Binary, Column, Expr, Model, Read, Rng, Scratch, Stat, World, eval, seeded,
@@ -15,6 +16,8 @@ pub(super) struct Reckoner {
     pub wanted: Vec<usize>,
     /// For each node, whether an aggregate may count its visits.
     pub nodes: Vec<bool>,
+    /// One for each aggregate, if all can be put so.
+    pub terse: Option<Vec<Terse>>,
     pub scratch: Scratch,
     rng: Rng,
 }
@@ -25,6 +28,7 @@ impl Default for Reckoner {
             row: Vec::new(),
             wanted: Vec::new(),
             nodes: Vec::new(),
+            terse: None,
             scratch: Scratch::default(),
             rng: seeded([0; 4]),
         }
@@ -94,7 +98,8 @@ impl Reckoner {
         }
         wanted.sort_unstable();
         wanted.dedup();
-        Self { row: vec![f64::NAN; model.row_width()], wanted, nodes, ..Self::default() }
+        let terse = model.outputs.aggregates.iter().map(Terse::of).collect();
+        Self { row: vec![f64::NAN; model.row_width()], wanted, nodes, terse, ..Self::default() }
     }
 
     pub fn reads(&self, column: Column) -> bool {

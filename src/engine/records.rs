@@ -1,7 +1,7 @@
 //! The end of a visit or of a journey: its account, and whatever else wants to know of it.
 
 use super::customers::Customer;
-use super::ledger::{Account, Ledger};
+use super::ledger::{Account, Entry, Ledger};
 use super::routing::Destination;
 use super::{Engine, NONE};
 use crate::model::{Column, Ending, Fate, Model};
@@ -23,18 +23,10 @@ impl Visit {
     }
 
     #[inline(always)]
-    fn enter(&self, customer: &Customer, now: f64, account: &mut Account) {
-        account.interruptions += u64::from(self.interruptions);
-        if self.ending != Ending::Service {
-            account.endings[self.ending as usize] += 1;
-        } else {
-            account.waiting.add(customer.start - customer.arrival);
-            account.sojourn.add(now - customer.arrival);
-            account.times[0].add(self.times[0]);
-            if self.times[1] != 0.0 || self.times[2] != 0.0 {
-                (1..3).for_each(|time| account.times[time].add(self.times[time]));
-            }
-        }
+    fn entry(&self, customer: &Customer, now: f64) -> Entry {
+        let Self { ending, interruptions, times, .. } = *self;
+        let (waiting, sojourn) = (customer.start - customer.arrival, now - customer.arrival);
+        Entry { ending, interruptions, waiting, sojourn, times }
     }
 }
 
@@ -54,10 +46,28 @@ impl Engine<'_> {
         let customer = &self.customers[c];
         if self.ledger.holds_as::<BARE>(customer.arrival) {
             let leaf = self.tallies.leaf::<BARE>(customer.node, customer.booked);
-            visit.enter(customer, self.now, &mut self.ledger.whole.accounts[leaf]);
+            self.ledger.enter_visit(leaf, visit.entry(customer, self.now));
         }
         if !BARE && self.ledger.itemises_visits_at(customer.node) {
-            self.itemise_visit(c, &visit);
+            match self.ledger.itemises_visits || self.ledger.reckoner.terse.is_none() {
+                true => self.itemise_visit(c, &visit),
+                false => self.reckon_tersely(c, &visit),
+            }
+        }
+    }
+
+    /// As [`Self::itemise_visit`], when nothing but terse aggregates wants to know.
+    #[inline(never)]
+    fn reckon_tersely(&mut self, c: u32, visit: &Visit) {
+        if !self.ledger.holds(self.customers[c].arrival) {
+            return;
+        }
+        for index in 0..self.ledger.whole.aggregates.len() {
+            let terse = self.ledger.reckoner.terse.as_ref().map(|all| &all[index]);
+            let cell = |place: u32| self.visit_cell(c, visit, place as usize);
+            if let Some(value) = terse.and_then(|terse| terse.value(self.customers[c].node, cell)) {
+                self.ledger.whole.aggregates[index].add(value);
+            }
         }
     }
 
@@ -142,7 +152,7 @@ impl Engine<'_> {
             for &place in &ledger.reckoner.wanted {
                 ledger.reckoner.row[place] = self.visit_cell(c, &visit, place);
             }
-            visit.enter(customer, self.now, &mut ledger.whole.accounts[leaf]);
+            visit.entry(customer, self.now).enter(&mut ledger.whole.accounts[leaf]);
             ledger.itemise_visit(customer, leaf, &visit, self.now, model);
         }
         if customer.is_inside && ledger.holds(customer.entry) {
@@ -199,7 +209,7 @@ impl Ledger {
         self.reckoner.add_row(false, model, &mut self.whole.aggregates);
         if let Some(slice) = self.slice(customer.arrival, model) {
             let slice = &mut self.slices[slice];
-            visit.enter(customer, now, &mut slice.accounts[leaf]);
+            visit.entry(customer, now).enter(&mut slice.accounts[leaf]);
             self.reckoner.add_row(false, model, &mut slice.aggregates);
         }
     }

@@ -160,7 +160,7 @@ impl Engine<'_> {
         self.raise_at(place, fault.at(setting.span).help(help));
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_step(&mut self, c: u32, place: u32) -> Destination {
         let journey = &mut self.journeys[c];
         let at = journey.step.unwrap_or(0) as usize;

@@ -168,18 +168,23 @@ impl Engine<'_> {
         }
     }
 
-    /// Under round robin, it goes to the back.
+    /// Under round robin, it goes to the back, unless a server stays late to finish it.
     #[inline(never)]
     fn end_slice(&mut self, c: u32, node: u32) {
+        let own = self.customers[c].server;
+        if self.linked(own).chain([own]).any(|s| self.servers[s].late.is_some()) {
+            return self.begin_work(c, node);
+        }
         let ticket = self.next_ticket();
         self.details[c].ticket = ticket;
-        self.details[c].interruptions += u32::from(self.stations[node].waiting > 0);
         self.note(Act::Interrupted(Cause::Slice), node, c);
         self.post(node, self.customers[c].booked, [0.0, 1.0, 0.0, 0.0], None);
         self.dismount(c, node, Release::AtOnce);
         self.customers[c].phase = Phase::Paused;
         self.join_line(c, node, false);
         self.dispatch(node);
+        let (interruptions, phase) = (&mut self.details[c].interruptions, self.customers[c].phase);
+        *interruptions = interruptions.saturating_add(u32::from(phase == Phase::Paused));
     }
 
     /// Stops a service under way. The customer keeps its server, and counts as waiting.
@@ -274,7 +279,7 @@ impl Engine<'_> {
         self.close_visit::<false>(c, visit);
         self.customers[c].phase = Phase::Moving;
         if self.model.features.holds {
-            let is_last = matches!(to, Destination::Exit | Destination::Lost);
+            let is_last = matches!(to, Destination::Exit | Destination::Lost) && !self.is_copy(c);
             self.release_held(c, Some(&self.rules(node, class).releases[..]).filter(|_| !is_last));
         }
     }

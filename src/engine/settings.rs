@@ -6,8 +6,8 @@ use super::stream::Stream;
 use super::{Act, Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::{
-    Assignment, Choice, Form, NodeFact, PlaceKind, Read, Rng, Rules, Scratch, Setting, Target,
-    World, eval, lists, short,
+    Assignment, Choice, Expr, Form, NodeFact, PlaceKind, Read, Rng, Rules, Scratch, Setting,
+    Target, World, eval, lists, short,
 };
 use rand::RngExt;
 use std::sync::Arc;
@@ -125,12 +125,14 @@ impl<'m> Engine<'m> {
         }
     }
 
-    #[cold]
     #[inline(never)]
     fn draw_ahead(&mut self, setting: &Setting, place: u32) -> f64 {
         let (tables, stream) = (&self.model.tables, self.stream_of(setting, place));
-        match setting.form {
-            Form::Exponential { mean } => stream.refill_with_exponentials(mean),
+        match (setting.form, &*setting.expr) {
+            (Form::Exponential { mean }, _) => stream.refill_with_exponentials(mean),
+            (_, Expr::Draw(draw)) if let Some(sampler) = draw.sampler => {
+                stream.refill(|rng| sampler.sample(rng))
+            }
             _ => stream.refill(|rng| setting.expr.draw_blindly(tables, rng).unwrap_or(f64::NAN)),
         }
     }

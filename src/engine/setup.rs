@@ -88,6 +88,9 @@ impl<'m> Engine<'m> {
             log: Default::default(),
         };
         engine.build_stations();
+        if engine.ledger.is_large {
+            engine.forgo_blocks();
+        }
         let features = model.features;
         engine.needs = Needs {
             details: engine
@@ -168,6 +171,19 @@ impl<'m> Engine<'m> {
                 if self.stations[pool].users.last() != Some(&node) {
                     self.stations[pool].users.push(node);
                 }
+            }
+        }
+    }
+
+    /// Thinning also takes numbers from its stream directly, so its blocks are part of what it gives.
+    fn forgo_blocks(&mut self) {
+        for station in self.stations.iter() {
+            let arrivals = station.spec.arrivals.iter().map(|arrival| &arrival.setting);
+            let own =
+                station.rules.iter().flat_map(|rules| [&rules.service, &rules.next]).flatten();
+            for setting in arrivals.filter(|setting| !setting.expr.reads_time()).chain(own) {
+                let stream = self.streams.get_mut((station.first_stream + setting.stream) as usize);
+                stream.into_iter().for_each(|stream| stream.has_blocks = false);
             }
         }
     }

@@ -2,6 +2,8 @@
 //!
 //! A value that reads no state is the same whenever it is drawn. Drawing such values in blocks keeps
 //! the generator in registers, and takes the slow arithmetic off the path from one event to the next.
+//! The blocks of a large network would not fit in the processor's cache, so its streams draw only one
+//! value ahead.
 
 use crate::model::{Rng, Sampler};
 
@@ -15,28 +17,44 @@ pub(super) struct Stream {
     pub rng: Rng,
     /// The next value, kept out of the block so that it is one step nearer. NaN before the first.
     pub next: f64,
-    /// Those after it, from the last.
-    ahead: Vec<f64>,
+    /// Those after it, from the last, and how many of them are left.
+    ahead: Box<[f64]>,
+    left: u32,
+    pub has_blocks: bool,
 }
 
 impl Stream {
     pub fn new(rng: Rng) -> Self {
-        Self { rng, next: f64::NAN, ahead: Vec::new() }
+        Self { rng, next: f64::NAN, ahead: Box::default(), left: 0, has_blocks: true }
     }
 
-    /// The next value, unless a block must be drawn first.
+    /// The next value, unless more must be drawn first.
     #[inline(always)]
     pub fn take(&mut self) -> Option<f64> {
-        self.ahead.pop().map(|after| std::mem::replace(&mut self.next, after))
+        let left = self.left.wrapping_sub(1);
+        let after = *self.ahead.get(left as usize)?;
+        self.left = left;
+        Some(std::mem::replace(&mut self.next, after))
     }
 
-    /// Draws a block, and gives the next value.
+    /// Draws ahead, and gives the next value.
     #[inline(always)]
     pub fn refill(&mut self, mut draw: impl FnMut(&mut Rng) -> f64) -> f64 {
+        if self.has_blocks || self.next.is_nan() {
+            return self.refill_block(draw);
+        }
+        std::mem::replace(&mut self.next, draw(&mut self.rng))
+    }
+
+    #[inline(never)]
+    fn refill_block(&mut self, mut draw: impl FnMut(&mut Rng) -> f64) -> f64 {
         let (mut rng, is_first) = (self.rng.clone(), self.next.is_nan());
-        self.ahead.resize(BLOCKS[usize::from(!is_first)], 0.0);
+        let size = if self.has_blocks { BLOCKS[usize::from(!is_first)] } else { 2 };
+        if self.ahead.len() != size {
+            self.ahead = vec![0.0; size].into();
+        }
         self.ahead.iter_mut().rev().for_each(|value| *value = draw(&mut rng));
-        self.rng = rng;
+        (self.rng, self.left) = (rng, size as u32);
         if is_first {
             self.take();
         }
@@ -49,7 +67,6 @@ impl Stream {
         self.take().unwrap_or_else(|| self.refill_with_exponentials(mean))
     }
 
-    #[cold]
     #[inline(never)]
     pub fn refill_with_exponentials(&mut self, mean: f64) -> f64 {
         self.refill(|rng| mean * Sampler::unit_exponential(rng))

@@ -19,16 +19,18 @@ pub(super) const NO_CHANGE: Change = [0.0; 4];
 #[derive(Clone, Debug, Default)]
 #[repr(C, align(64))]
 pub(super) struct Tally {
+    /// The place of its followers' list in the watch.
+    pub followers: u32,
+    /// Up to the last harvest.
+    pub earlier_busy_time: f64,
+    /// Puts the part of `levels` that every post changes at the start of a line.
+    gap: [u64; 2],
+    pub levels: Levels,
     /// The [`signal`]s of the fields that something follows.
     pub watched: u32,
     /// The place of the array that its node belongs to.
     array: u32,
     pub counters: [u64; 9],
-    pub levels: Levels,
-    /// The place of its followers' list in the watch.
-    pub followers: u32,
-    /// Up to the last harvest.
-    pub earlier_busy_time: f64,
     pub earlier_counters: [u64; 9],
 }
 

@@ -102,8 +102,9 @@ pub(super) fn replicate(
         is_wanted().then_some(()).ok_or_else(interrupted)?;
         let options = Options {
             keep_records: sink.is_some(),
-            observe: false,
+
             max_population: control.max_population,
+            ..Options::default()
         };
         let mut engine = Engine::new(model, number, options);
         drive(&mut engine, f64::INFINITY, control, |engine| {

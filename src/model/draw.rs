@@ -3,10 +3,10 @@
 //! Constant arguments are checked once, by the checker, with the same functions that check the
 //! others at each draw.
 
-use super::{Expr, Law, ListOp, Rng, Sampler, Scratch, World, eval, lists, short};
+use super::{Detached, Expr, Law, ListOp, Read, Rng, Sampler, Scratch, World, eval, lists, short};
 use crate::diagnostic::{Diagnostic, Span};
 use rand::RngExt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 const SLACK: f64 = 1e-9;
 
@@ -20,6 +20,48 @@ pub(crate) struct Draw {
     /// `above:` and `below:`.
     pub limits: Option<[Expr; 2]>,
     pub span: Span,
+    /// Worked out at the first draw.
+    pub by_state: OnceLock<Option<ByState>>,
+}
+
+/// For a draw whose arguments follow one count, such as a queue: its sampler at each small value.
+#[derive(Clone, Debug)]
+pub(crate) struct ByState {
+    count: Read,
+    samplers: Box<[Option<Sampler>]>,
+}
+
+impl ByState {
+    const VALUES: u8 = 32;
+
+    fn of(draw: &Draw) -> Option<Self> {
+        let (mut count, mut is_plain) = (None, true);
+        for argument in &draw.arguments {
+            argument.walk(&mut |expr| match expr {
+                Expr::Read(Read::EntryDate | Read::ArrivalDate | Read::Attribute(_)) => {
+                    is_plain = false;
+                }
+                Expr::Read(read) => is_plain &= count.get_or_insert(*read) == read,
+                Expr::Const(_) | Expr::Unary(..) | Expr::Binary(..) => {}
+                Expr::And(_) | Expr::Or(_) | Expr::When(..) => {}
+                _ => is_plain = false,
+            });
+        }
+        let count = count.filter(|_| is_plain)?;
+        let sampler = |value: u8| {
+            let mut world = Detached::new(&[], |_| f64::from(value));
+            draw.law.sampler(draw.values(&mut world)).ok()
+        };
+        Some(Self { count, samplers: (0..Self::VALUES).map(sampler).collect() })
+    }
+
+    #[inline(always)]
+    fn sampler<W: World>(&self, world: &mut W) -> Option<&Sampler> {
+        let count = world.read(self.count);
+        let place = count as u8;
+        let sampler = self.samplers.get(usize::from(place))?.as_ref();
+        sampler.filter(|_| f64::from(place).to_bits() == count.to_bits())
+    }
 }
 
 impl Draw {
@@ -35,18 +77,25 @@ impl Draw {
             .help("widen `above:` and `below:`, or move the distribution between them")
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn sample<W: World>(&self, world: &mut W) -> f64 {
-        match (&self.sampler, &self.limits) {
-            (Some(sampler), None) => sampler.sample(world.rng()),
-            _ => self.sample_afresh(world),
+        let by_state = || self.by_state.get_or_init(|| ByState::of(self)).as_ref()?.sampler(world);
+        match self.limits.is_none().then(|| self.sampler.as_ref().or_else(by_state)).flatten() {
+            Some(sampler) => sampler.sample(world.rng()),
+            None => self.sample_afresh(world),
         }
+    }
+
+    #[inline(always)]
+    fn values<W: World>(&self, world: &mut W) -> [f64; 3] {
+        let mut values = [0.0; 3];
+        values.iter_mut().zip(&self.arguments).for_each(|(value, expr)| *value = eval(expr, world));
+        values
     }
 
     #[inline(never)]
     fn sample_afresh<W: World>(&self, world: &mut W) -> f64 {
-        let mut values = [0.0; 3];
-        values.iter_mut().zip(&self.arguments).for_each(|(value, expr)| *value = eval(expr, world));
+        let values = self.values(world);
         if self.limits.is_none()
             && let Some(value) = self.law.draw(values, world.rng())
         {

@@ -109,6 +109,7 @@ pub(crate) fn eval<W: World>(expr: &Expr, world: &mut W) -> f64 {
         Expr::Const(value) => *value,
         Expr::Binary(op, pair) => binary(*op, pair, world),
         Expr::Time => world.time(),
+        Expr::Draw(draw) => draw.sample(world),
         _ => branch(expr, world),
     }
 }

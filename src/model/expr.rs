@@ -127,13 +127,13 @@ pub(crate) enum Field {
 /// What is counted from time 0. The system counts the completed as `Served`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Counter {
+    Arrived,
     Served,
     Rerouted,
     Reneged,
     Baulked,
     Rejected,
     Cancelled,
-    Arrived,
     Accepted,
     Lost,
 }

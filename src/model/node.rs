@@ -1,6 +1,6 @@
 //! What a node, a pool or a source is told to do.
 
-use super::{Expr, Sampler, Schedule};
+use super::{Detached, Expr, Read, Sampler, Schedule};
 use crate::diagnostic::Span;
 use std::sync::Arc;
 
@@ -39,6 +39,16 @@ impl Form {
             _ if expr.is_blind() => Form::Blind,
             _ => Form::General,
         }
+    }
+
+    /// For a choice among constants that `customer.class` alone settles.
+    pub fn for_class(expr: &Expr, class: usize) -> Option<Self> {
+        let is_other = |expr: &Expr| match expr {
+            Expr::Const(_) | Expr::Read(Read::CustomerClass) => false,
+            _ => !matches!(expr, Expr::When(..) | Expr::Binary(..) | Expr::And(_) | Expr::Or(_)),
+        };
+        let mut world = (!expr.any(is_other)).then(|| Detached::new(&[], |_| class as f64))?;
+        world.value(expr).ok().map(Form::Const)
     }
 }
 

@@ -24,12 +24,12 @@ impl Occupancy {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct Levels {
+    /// When the level last changed. It is kept only while the level is above its peak.
+    since: [f64; 4],
     pub level: [f64; 4],
     /// The area so far, less the level times the time.
     balance: [f64; 4],
     peak: [f64; 4],
-    /// When the level last changed. It is kept only while the level is above its peak.
-    since: [f64; 4],
 }
 
 impl Levels {

@@ -129,3 +129,48 @@ fn a_profile_follows_the_exact_curve() {
         }
     }
 }
+
+#[test]
+fn a_formula_over_ratios_covers_its_truth() {
+    let model = "var n = pick([1, 2, 3, 4])
+        network m { node a { initial = n, servers = inf, service = n * uniform(0.5, 1.5) } }
+        run { until = inf, replications = 60 }
+        measure pooled = ratio(sum of service_time, count of records)
+        measure inverse = 1 / pooled
+        measure mixed = inverse * inverse * a.arrived";
+    covers(&intervals(model, "inverse"), 1.0 / 3.0);
+    covers(&intervals(model, "mixed"), 2.5 / 9.0);
+    let json = json_of("run", model, &[]);
+    assert!((estimate(&json, "pooled")[0] * estimate(&json, "inverse")[0] - 1.0).abs() < 1e-12);
+}
+
+/// A replication in which nobody comes has no mean.
+#[test]
+fn a_difference_covers_its_truth_where_one_side_is_often_absent() {
+    let model = "param often = 0.4
+        var luck = uniform(0, 1)
+        network m { node a { initial = if luck < often then 1 else 0, service = luck } }
+        run { until = 2, replications = 80 }";
+    let interval = |seed: u32| {
+        let flags = ["--set", "often=0.8", "--seed", &seed.to_string(), "--threads", "1"];
+        let [_, low, high] = estimate(&json_of("compare", model, &flags), "a.service_time.mean");
+        (low, high)
+    };
+    covers(&(0..400).map(interval).collect::<Vec<_>>(), 0.2);
+}
+
+#[test]
+fn random_order_is_fair_to_the_classes_of_a_pooled_node() {
+    let model = "class x\nclass y
+        network m {
+          pool staff { servers = 1 }
+          node a {
+            arrival_rate = 0.8, class = random { 0.8 => x, else => y }
+            service = exponential(mean: 1), uses = staff, discipline = siro
+          }
+        }
+        run { until = 10000, confidence = 0.999 }
+        measure gap = a.x.waiting_time.mean - a.y.waiting_time.mean";
+    let [_, low, high] = estimate(&json_of("run", model, &[]), "gap");
+    assert!(low < 0.0 && 0.0 < high && high - low < 1.0, "{low} {high}");
+}

@@ -169,3 +169,71 @@ fn a_blocked_copy_is_not_deadlocked_while_another_may_have_it_cancelled() {
     check("", &network("exit"), "9", &["system.deadlocked: 0", "a.cancelled: 1"]);
     check("", &network("lost"), "9", &["system.deadlock_time: 5"]);
 }
+
+#[test]
+fn a_discipline_orders_the_classes_of_a_pooled_node() {
+    let network = |discipline: &str| {
+        format!(
+            "pool staff {{ servers = 9 }}
+             node a {{ arrival_times = [0, 1, 2, 3], class = cycle([x, x, y, x]), servers = 1, uses = staff
+                       service = [4, 3, 1, 2][customer.id], discipline = {discipline} }}"
+        )
+    };
+    let starts = |discipline: &str, dates: &str| {
+        let claim = format!("service_start_date: {dates}");
+        check("class x\nclass y", &network(discipline), "inf", &[&claim]);
+    };
+    starts("fifo", "0 4 7 8");
+    starts("lifo", "0 7 6 4");
+    starts("sjf", "0 7 4 5");
+    starts("srpt", "0 7 2 5");
+    starts("lowest([0, 3, 1, 2][customer.id])", "0 7 4 5");
+}
+
+#[test]
+fn a_server_that_is_held_does_for_one_that_is_used() {
+    let network = "pool nurse { servers = 1 }
+        node a { arrival_times = [0], service = 2, holds = nurse, uses = nurse, next = b }
+        node b { arrival_times = [1], service = 1, uses = nurse }";
+    check(
+        "",
+        network,
+        "inf",
+        &["exit_date: 2 3 4", "pool: nurse nurse nurse", "nurse.busy.max: 1"],
+    );
+}
+
+#[test]
+fn what_a_copy_holds_goes_to_its_parent_and_so_to_the_other_copies() {
+    let network = "pool bed { servers = 1 }
+        source s { arrival_times = [0, 5], next = fork([a, b], join: z) }
+        node a { service = 1, holds = bed, next = z }
+        node b { service = 2, holds = bed }
+        node z { service = 4, releases = bed }";
+    check("", network, "inf", &["node: a b z a b z", "service_start_date: 0 1 3 7 8 10"]);
+}
+
+#[test]
+fn overtime_finishes_all_the_slices_of_a_service() {
+    let node = |work: &str| {
+        format!("node a {{ arrival_times = [0], service = {work}, servers = rota }}")
+            .replace("service", "discipline = round_robin(quantum: 2), service")
+    };
+    check(BREAK, &node("9"), "inf", &["exit_date: 9", "interruptions: 0", "a.overtime.sum: 4"]);
+    let on_the_dot = node("9").replace("[0]", "[1]");
+    check(BREAK, &on_the_dot, "inf", &["exit_date: 15", "interruptions: 1"]);
+}
+
+#[test]
+fn a_parent_is_not_deadlocked_while_a_copy_may_yet_lose_it() {
+    let network = |way: &str| {
+        format!(
+            "pool bed {{ servers = 1 }}
+             node s {{ arrival_times = [0], service = 1, holds = bed, next = fork([a, b], join: exit) }}
+             node a {{ service = 1, uses = bed }}
+             node b {{ service = 3, next = {way} }}"
+        )
+    };
+    check("", &network("lost"), "9", &["system.deadlocked: 0", "a.served: 1"]);
+    check("", &network("exit"), "9", &["system.deadlock_time: 4"]);
+}

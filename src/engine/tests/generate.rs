@@ -255,6 +255,11 @@ track present = system.count
     text += generator.pick(&["", "measure total = sum of sojourn_time\nmeasure waited = mean of waiting_time over customers\n"]);
     text += generator
         .pick(&["", "measure first = max of server_id where node == n0 and waiting_time > 0\n"]);
+    text += generator.pick(&[
+        "",
+        "measure slow = share of waiting_time > 1 where record_type != \"baulk\"\n",
+        "measure late = count of records where exit_date > 9\nmeasure p = p90 of service_time\n",
+    ]);
     text += if richness > 0.0 { "attribute size = pick([1, 2, 3])\n" } else { "" };
     if classes {
         text += generator.pick(&[

@@ -8,7 +8,8 @@ use crate::engine::{Engine, Options};
 use crate::model::{Column, Ending, Fate, Level, Metric, Model, Quantity, Scope, Stat};
 use std::collections::BTreeSet;
 
-const OBSERVED: Options = Options { keep_records: true, observe: true, max_population: 400 };
+const OBSERVED: Options =
+    Options { keep_records: true, observe: true, max_population: 400, large_from: u32::MAX };
 
 fn bits(values: &[f64]) -> Vec<u64> {
     values
@@ -159,9 +160,11 @@ fn stepped(model: &Model) -> Result<Option<Engine<'_>>, String> {
     Ok(Some(engine))
 }
 
-/// Runs to the end, stopping after every so many events.
+/// Runs to the end. If it stops after every so many events, it also runs as a large network does.
 fn run(model: &Model, keep_records: bool, stride: u64) -> Result<Engine<'_>, String> {
-    let mut engine = Engine::new(model, 1, Options { keep_records, observe: false, ..OBSERVED });
+    let large_from = if stride < u64::MAX { 0 } else { u32::MAX };
+    let options = Options { keep_records, observe: false, large_from, ..OBSERVED };
+    let mut engine = Engine::new(model, 1, options);
     while engine.finish().is_none() {
         let pause = if stride < u64::MAX { engine.now() + 0.75 } else { f64::INFINITY };
         engine.advance(pause, stride).map_err(|fault| fault.sentence())?;
@@ -186,7 +189,10 @@ fn check(model: &Model) -> Result<[bool; 3], String> {
     }
     let [stepped_records, stepped_results] = everything(&run(model, true, 2)?);
     if (bits(&records), bits(&results)) != (bits(&stepped_records), bits(&stepped_results)) {
-        return Err("stopping and going on differs from running straight through".into());
+        return Err(
+            "stopping and going on, as a large network, differs from running straight through"
+                .into(),
+        );
     }
     if bits(&everything(&run(model, false, u64::MAX)?)[1]) != bits(&results) {
         return Err("keeping records changes the results".into());
@@ -245,4 +251,30 @@ fn generated_networks_keep_every_invariant() {
     let counts = format!("{run} networks ran; plain, bare and rostered: {short_cuts:?}");
     println!("{counts}; {} pairs were refused by name", refusals.len());
     assert!(run * 2 > last - first && short_cuts.iter().all(|count| count * 20 > run), "{counts}");
+}
+
+/// Reading `t` keeps an expression from being worked out ahead.
+#[test]
+fn what_is_worked_out_ahead_is_what_the_evaluator_gives() {
+    let records = |extra: &str| {
+        let text = format!(
+            "class a\nclass b
+             network n {{
+               node x {{
+                 arrival_rate = 1.3, class = pick([a, b]), become = pick([a, b])
+                 service = lognormal(mean: max(1 - 0.01 * here.queue, 0.5){extra}, sd: 0.4)
+                 next = if (customer.class == a){extra} > 0 then y else exit
+               }}
+               node y {{ service = gamma(shape: 2 - (customer.class == b){extra}, scale: 0.3) }}
+             }}
+             run {{ until = 900 }}"
+        );
+        let model = model(&text).unwrap();
+        let [records, _] = everything(&run(&model, true, u64::MAX).unwrap());
+        let found =
+            records.chunks(model.row_width()).map(|row| row[Column::SizeAtArrival as usize]);
+        assert!(found.fold(0.0, f64::max) > 35.0, "the queue never outgrew the table");
+        bits(&records)
+    };
+    assert_eq!(records(""), records(" + 0 * t"));
 }
