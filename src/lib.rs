@@ -58,8 +58,12 @@ mod stats;
 mod syntax;
 
 pub use api::{Error, Model, Record, Results, Simulation, format};
-#[doc(hidden)]
-pub use cli::main;
 pub use experiment::Verdict;
 pub use input::Loader;
 pub use stats::Estimate;
+
+/// The `qsim` program.
+#[doc(hidden)]
+pub fn main() -> std::process::ExitCode {
+    cli::main(repl::repl)
+}

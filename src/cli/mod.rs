@@ -20,17 +20,20 @@ pub(crate) mod test;
 use crate::diagnostic::Failure;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use std::path::Path;
 use std::process::ExitCode;
 
 /// Whether all went well; if not, that has been reported already.
 pub(crate) type Done = Result<bool, Failure>;
 
-/// The whole of the `qsim` program.
-pub fn main() -> ExitCode {
+/// Opens the REPL, perhaps on a file. It is handed in, because it is built on this module.
+type Repl = fn(Option<&Path>) -> Done;
+
+pub(crate) fn main(repl: Repl) -> ExitCode {
     let command = Arguments::parse().command.unwrap_or(Command::Repl { file: None });
     interrupt::install();
     // Models are checked, run and dropped by recursion, as deep as the limits allow.
-    match stacker::grow(32 << 20, || dispatch(command)) {
+    match stacker::grow(32 << 20, || dispatch(command, repl)) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(failure) => {
@@ -40,7 +43,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn dispatch(command: Command) -> Done {
+fn dispatch(command: Command, repl: Repl) -> Done {
     match command {
         Command::Run(run) => runs::run(&run),
         Command::Sweep(sweep) => runs::sweep(&sweep),
@@ -49,7 +52,7 @@ fn dispatch(command: Command) -> Done {
         Command::Check(check) => check::check(&check),
         Command::Test(test) => test::test(&test),
         Command::Fmt(fmt) => fmt::fmt(&fmt),
-        Command::Repl { file } => crate::repl::repl(file.as_deref()),
+        Command::Repl { file } => repl(file.as_deref()),
         Command::Example { name } => examples::example(name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,7 +1,7 @@
 //! Outside arrivals: when they come, and what a customer is given as it enters.
 
-use super::calendar::Kind;
 use super::customers::{Customer, Phase};
+use super::event::Kind;
 use super::rates::Pace;
 use super::routing::{Destination, Passage};
 use super::{Act, Engine, NONE};

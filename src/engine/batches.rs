@@ -3,7 +3,7 @@
 //! Each member is in service in its own right, with its own end, so that timeouts, blocking and
 //! interruption need know nothing of batches. The server is released by the last to get off.
 
-use super::calendar::Kind;
+use super::event::Kind;
 use super::{Engine, NONE};
 
 impl Engine<'_> {

@@ -1,7 +1,8 @@
 //! The results of a replication as it stands: the ledger closed, on a copy, so that the run can go on.
 
 use super::Engine;
-use super::ledger::{Account, Ledger, Period};
+use super::account::Account;
+use super::ledger::{Ledger, Period};
 use super::run::Stage;
 use super::tracks::Shares;
 use crate::diagnostic::Diagnostic;

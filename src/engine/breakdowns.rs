@@ -1,7 +1,7 @@
 //! Servers that fail and are repaired. A failed server's customers stay with it.
 
-use super::calendar::Kind;
 use super::customers::Phase;
+use super::event::Kind;
 use super::{Act, Cause, Engine, NONE};
 
 impl Engine<'_> {

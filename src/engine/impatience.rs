@@ -1,6 +1,6 @@
 //! What happens to those who wait long: they renege, time out or change class.
 
-use super::calendar::Kind;
+use super::event::Kind;
 use super::routing::Passage;
 use super::{Act, Engine, NONE};
 use crate::model::{Ending, Setting};

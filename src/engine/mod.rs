@@ -13,6 +13,7 @@
 //! empty, and everything that follows the state is up to date. No event allocates once the slabs
 //! have grown.
 
+mod account;
 mod admission;
 mod arrivals;
 mod batches;
@@ -24,6 +25,7 @@ mod crew;
 mod customers;
 mod deadlock;
 mod dispatch;
+mod event;
 mod forks;
 mod impatience;
 mod ledger;

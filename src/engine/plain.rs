@@ -7,8 +7,8 @@
 //! Each event schedules its successors before it does its accounts, so that the processor has work
 //! in hand while the draw and the calendar settle what comes next.
 
-use super::calendar::Kind;
 use super::customers::{Customer, Phase};
+use super::event::Kind;
 use super::line::Chain;
 use super::records::Visit;
 use super::routing::{Destination, Passage};

@@ -5,7 +5,7 @@
 //! ahead. When the state changes under it the search starts again, which a process without memory
 //! allows.
 
-use super::calendar::Kind;
+use super::event::Kind;
 use super::{Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::bounds::{self, Bounds};

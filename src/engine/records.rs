@@ -1,7 +1,8 @@
 //! The end of a visit or of a journey: its account, and whatever else wants to know of it.
 
+use super::account::{Account, Entry};
 use super::customers::Customer;
-use super::ledger::{Account, Entry, Ledger};
+use super::ledger::Ledger;
 use super::routing::Destination;
 use super::{Engine, NONE};
 use crate::model::{Column, Ending, Fate, Model};

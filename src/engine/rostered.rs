@@ -4,8 +4,8 @@
 //! ending. Those are dealt with here in a straight line. It keeps the same servers, lines and details
 //! as the general path, which can therefore take over at any event.
 
-use super::calendar::Kind;
 use super::customers::{Detail, Phase};
+use super::event::Kind;
 use super::records::Visit;
 use super::routing::Passage;
 use super::{Engine, NONE, Station};

@@ -1,7 +1,7 @@
 //! The event loop, the window, and the end of the run.
 
 use super::books::Finish;
-use super::calendar::{Event, Kind};
+use super::event::{Event, Kind};
 use super::{Act, Engine, NONE};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Plan, Setting};

@@ -1,7 +1,7 @@
 //! The one start, interruption and end of a service, and the one way out of a node.
 
-use super::calendar::Kind;
 use super::customers::Phase;
+use super::event::Kind;
 use super::records::Visit;
 use super::routing::{Destination, Passage, Task};
 use super::{Act, Cause, Engine, NONE};

@@ -1,7 +1,8 @@
 //! A model in, an engine at time 0 out.
 
-use super::calendar::{Calendar, Kind};
+use super::calendar::Calendar;
 use super::customers::Needs;
+use super::event::Kind;
 use super::line::Line;
 use super::slab::Column;
 use super::stream::Stream;

@@ -4,8 +4,8 @@
 //! virtual time, so a newcomer changes one pace and moves one event. The node's crew are its
 //! processors; a sharer's own server is only a seat.
 
-use super::calendar::Kind;
 use super::crew::Server;
+use super::event::Kind;
 use super::line::{Heap, Key};
 use super::{Cause, Engine, NONE, Station};
 use crate::model::{Discipline, Grid};

@@ -1,7 +1,7 @@
 //! Crews that change: shifts, overtime, `servers` as an expression, and slots.
 
-use super::calendar::Kind;
 use super::crew::{UNLIMITED, crew_size};
+use super::event::Kind;
 use super::line::Key;
 use super::{Act, Cause, Engine, NONE};
 use crate::diagnostic::Diagnostic;

@@ -2,7 +2,7 @@
 //! never end, which are refused.
 
 use super::books::Finish;
-use super::calendar::Kind;
+use super::event::Kind;
 use super::run::Stage;
 use super::{Engine, NONE};
 use crate::diagnostic::{Diagnostic, Span};

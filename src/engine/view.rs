@@ -2,8 +2,8 @@
 //! comes next. It is all that the REPL knows of the engine's insides, and it moves nobody.
 
 use super::Engine;
-use super::calendar::{Event, Kind};
 use super::customers::Phase;
+use super::event::{Event, Kind};
 use super::line::Key;
 use crate::model::Discipline;
 

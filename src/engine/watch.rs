@@ -1,7 +1,7 @@
 //! Whatever follows the state is evaluated again only when something that it reads has changed.
 
 use super::books::Finish;
-use super::calendar::Kind;
+use super::event::Kind;
 use super::tally::{Tally, signal};
 use super::{Engine, NONE};
 use crate::model::{

@@ -180,7 +180,7 @@ fn pick_by_weights<W: World>(list: f64, weights: f64, span: Span, world: &mut W)
     let weights = view(weights, world);
     match check_weights(weights, Some(length), span) {
         Ok(total) => {
-            let place = super::draw::locate(weights, chance * total);
+            let place = super::chances::locate(weights, chance * total);
             view(list, world)[place]
         }
         Err(fault) => {

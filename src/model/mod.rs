@@ -4,6 +4,7 @@
 //! list is a handle (see [`lists`]); and an absent value is NaN.
 
 pub(crate) mod bounds;
+mod chances;
 mod draw;
 mod eval;
 mod expr;
@@ -11,6 +12,7 @@ mod law;
 pub(crate) mod lists;
 mod metric;
 mod node;
+mod phases;
 mod plan;
 mod record;
 mod sampler;
@@ -20,12 +22,14 @@ use crate::diagnostic::{Diagnostic, Sources, Span};
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use draw::{Draw, Phases, Random, check_chances, check_phases, check_weights};
+pub(crate) use chances::{Random, check_chances, check_weights};
+pub(crate) use draw::Draw;
 pub(crate) use eval::{Detached, Rng, Scratch, World, eval, key_of, seeded};
 pub(crate) use expr::*;
 pub(crate) use law::Law;
 pub(crate) use metric::{Level, Metric, Quantity, Scope, Stat};
 pub(crate) use node::*;
+pub(crate) use phases::{Phases, check_phases};
 pub(crate) use plan::*;
 pub(crate) use record::{Cell, Column, Ending, Fate, WORDS};
 pub(crate) use sampler::Sampler;

@@ -2,7 +2,7 @@
 
 use super::session::Session;
 use super::{
-    charts, editing, experiments, help, journeys, moving, question, records, scene, story,
+    charts, editing, experiments, help, journeys, moving, question, records, scene, servers, story,
 };
 use crate::cli::Done;
 use crate::diagnostic::{Diagnostic, Failure, nearest};
@@ -71,7 +71,7 @@ pub(crate) const COMMANDS: &[Command] = commands! {
         "Take back the last N events. The run is replayed, so they will happen again just as they did.";
     "state" "[NODE]" Code scene::state, ":state nurse"
         "Show who waits, is served or is blocked, and what comes next. It also takes a pool or an array.";
-    "servers" "NODE" Code scene::servers, ":servers nurse"
+    "servers" "NODE" Code servers::servers, ":servers nurse"
         "List each server so far: shift, busy time, utilisation, overtime. It counts from time 0, and also takes a pool.";
     "customer" "ID" Code story::customer, ":customer 12"
         "Tell one customer's story so far.";

@@ -21,6 +21,7 @@ mod paths;
 mod question;
 mod records;
 mod scene;
+mod servers;
 mod session;
 mod story;
 mod terminal;

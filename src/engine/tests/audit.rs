@@ -255,7 +255,7 @@ impl Engine<'_> {
 
     /// Nothing is held but by someone who is there, and no timer belongs to anyone who is not.
     fn audit_leaks(&self) -> Audit {
-        use crate::engine::calendar::Kind;
+        use crate::engine::event::Kind;
         let events = self.calendar.upcoming();
         let cleaning =
             events.iter().filter(|event| event.kind == Kind::CleanedUp).map(|event| event.subject);
