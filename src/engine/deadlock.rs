@@ -90,12 +90,24 @@ impl Engine<'_> {
 
     /// A copy is not stuck while another that can move may yet have it cancelled.
     fn is_stuck(&mut self, c: u32) -> bool {
-        if !self.is_held_up(c) {
-            return false;
+        self.explore(|engine| {
+            engine.is_held_up(c) && {
+                let mut kin = Vec::new();
+                engine.list_cancelling_kin(c, &mut kin);
+                kin.into_iter().all(|other| engine.is_held_up(other))
+            }
+        })
+    }
+
+    /// A cycle met on a branch that turns out free is forgotten. Kept, it would make a deadlock of
+    /// someone who merely needs more servers than there will ever be.
+    fn explore(&mut self, is_stuck: impl FnOnce(&mut Self) -> bool) -> bool {
+        let known = self.deadlock.cycle.len();
+        let is_stuck = is_stuck(self);
+        if !is_stuck {
+            self.deadlock.cycle.truncate(known);
         }
-        let mut kin = Vec::new();
-        self.list_cancelling_kin(c, &mut kin);
-        kin.into_iter().all(|other| self.is_held_up(other))
+        is_stuck
     }
 
     /// The end of a copy may have been the last hope of those that it could have had cancelled.
@@ -179,16 +191,18 @@ impl Engine<'_> {
         if lacking <= 0.0 {
             return false;
         }
-        let detector = &mut self.deadlock;
-        let earlier = detector.path.iter().rposition(|&earlier| earlier == place);
-        if let Some(first) = earlier.filter(|_| detector.cycle.is_empty()) {
-            detector.cycle.extend(&detector.path[first..]);
-        }
-        self.remember(place, need, |engine| {
-            engine.deadlock.path.push(place);
-            let is_stuck = !engine.will_release(place, lacking as usize);
-            engine.deadlock.path.pop();
-            is_stuck
+        self.explore(|engine| {
+            let detector = &mut engine.deadlock;
+            let earlier = detector.path.iter().rposition(|&earlier| earlier == place);
+            if let Some(first) = earlier.filter(|_| detector.cycle.is_empty()) {
+                detector.cycle.extend(&detector.path[first..]);
+            }
+            engine.remember(place, need, |engine| {
+                engine.deadlock.path.push(place);
+                let is_stuck = !engine.will_release(place, lacking as usize);
+                engine.deadlock.path.pop();
+                is_stuck
+            })
         })
     }
 

@@ -100,6 +100,17 @@ fn holding_each_other_s_pools_is_a_deadlock() {
 }
 
 #[test]
+fn needing_more_servers_than_there_are_is_no_deadlock() {
+    let schedules = "schedule closing { until 1 => 2, else => 1 }
+        schedule seats { until 10 => 1, else => 2 }";
+    let network = "pool nurse { servers = closing }
+        node a { arrival_times = [2], service = 1, uses = nurse, next = b }
+        node b { arrival_times = [2.5], service = 1, uses = nurse, waiting_room = seats }
+        node c { arrival_times = [4], service = 1, uses = [nurse, nurse] }";
+    check(schedules, network, "20", &["system.deadlocked: 0", "exit_date: 10 12 11 -"]);
+}
+
+#[test]
 fn forks_nest_and_cancel() {
     let network = "source s { arrival_times = [0], next = fork([a, b], join: z, need: 1, cancel: true) }
         node a { service = 1, next = fork([c, d], join: exit) }

@@ -115,7 +115,10 @@ fn tile(name: &str, note: &str, value: &Estimate, dimension: Dimension, of: &Res
         div.tile {
             p { (name) }
             (amount(&figures::estimate(value), dimension, &of.model))
-            @if !note.is_empty() { p.note { (note) } }
+            @if !note.is_empty() {
+                // A narrow tile breaks the result's name after a dot, rather than anywhere.
+                p.note { @for part in note.split_inclusive('.') { (part) wbr; } }
+            }
             @if value.n < of.replications {
                 p.note { "found in " (value.n) " of " (of.replications) " replications" }
             }
