@@ -75,6 +75,8 @@ class Watched(Mended):
     def accept(self, customer: Any, completed: bool = False) -> None:
         part_if(self.rerouting, Difference.REROUTED_BACK)
         part_if(is_full(self), Difference.OVERFILLED)
+        is_rerouted = any(node.rerouting for node in self.simulation.transitive_nodes)
+        part_if(is_rerouted and self.blocked_queue, Difference.BLOCKED_OVERTAKEN)
         customer.ticket, customer.was_resumed = next(TURNS), False
         super().accept(customer, completed)
 

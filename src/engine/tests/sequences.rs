@@ -214,6 +214,14 @@ fn a_blocked_sharer_keeps_its_place_and_uses_no_processor() {
 }
 
 #[test]
+fn the_blocked_have_a_freed_place_before_one_who_is_rerouted_to_it() {
+    let network = "node a { arrival_times = [0], class = urgent, service = 3, waiting_room = 0, next = b }
+        node b { arrival_times = [1], class = routine, service = 5, preempt = reroute, reroute_to = a }
+        node c { arrival_times = [1.5], class = routine, service = 0.5, next = a }";
+    check(CLASSES, network, "5", &["node: a b b a c a", "exit_date: 3 - 3 3 3 -", "a.rejected: 1"]);
+}
+
+#[test]
 fn a_cycle_that_a_fresh_crew_will_break_is_no_deadlock() {
     let node = |handover: &str| {
         format!(
