@@ -9,7 +9,7 @@ class Difference(Enum):
     EQUAL_DATES = "Ciw orders equal arrival or start dates by server, and qsim as they happened"
     KEEPS_PLACE = "in Ciw a change of class within one priority keeps the customer's place"
     OVERFILLED = "Ciw lets a jockeying or rerouted customer into a full node"
-    BLOCKED_OVERTAKEN = "Ciw gives a place just freed to a rerouted customer, before the blocked"
+    BLOCKED_OVERTAKEN = "Ciw moves a rerouted customer before the blocked have moved up"
     FULL_WHILE_IDLE = "Ciw turns customers from a scheduled node while a server is idle"
     BLOCKED_INTERRUPTED = "Ciw interrupts a blocked customer, whose service is over"
     OVERTIME_PREEMPTED = "Ciw pre-empts a server in overtime"

@@ -35,6 +35,7 @@ class WatchedSimulation(ciw.Simulation):
         # First shifts at time 0 and changes of class stay within their nodes, in either order.
         local = self.instant == 0 or all(changes_class_locally(n) for n in due)
         part_if(len(due) > 1 and not local, Difference.TIE)
+        self.has_rerouted = False
         following = super().event_and_return_nextnode(node)
         for each in self.transitive_nodes:
             part_if(each.blocked_queue and not is_full(each), Difference.BLOCKED_FORGOTTEN)
@@ -75,10 +76,14 @@ class Watched(Mended):
     def accept(self, customer: Any, completed: bool = False) -> None:
         part_if(self.rerouting, Difference.REROUTED_BACK)
         part_if(is_full(self), Difference.OVERFILLED)
-        is_rerouted = any(node.rerouting for node in self.simulation.transitive_nodes)
-        part_if(is_rerouted and self.blocked_queue, Difference.BLOCKED_OVERTAKEN)
+        part_if(self.simulation.has_rerouted and self.blocked_queue, Difference.BLOCKED_OVERTAKEN)
         customer.ticket, customer.was_resumed = next(TURNS), False
         super().accept(customer, completed)
+
+    def release_blocked_individual(self) -> None:
+        moves_up = self.blocked_queue and not is_full(self)
+        part_if(self.simulation.has_rerouted and moves_up, Difference.BLOCKED_OVERTAKEN)
+        super().release_blocked_individual()
 
     def write_baulking_or_rejection_record(self, customer: Any, record_type: str) -> None:
         has_room = self.simulation.number_of_individuals < self.simulation.network.system_capacity
@@ -123,7 +128,7 @@ class WatchedNode(Watched):
         super().block_individual(customer, next_node)
 
     def reroute(self, customer: Any) -> None:
-        self.rerouting = True
+        self.rerouting = self.simulation.has_rerouted = True
         super().reroute(customer)
         self.rerouting = False
 
