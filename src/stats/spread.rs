@@ -138,6 +138,11 @@ mod tests {
     }
 
     #[test]
+    fn the_expansion_keeps_eight_digits_where_it_takes_over() {
+        assert!((Confidence::new(0.95).factor(1002) - 1.962_336_705).abs() < 1e-8);
+    }
+
+    #[test]
     fn absent_values_are_left_out() {
         let estimate = Spread::of([1.0, f64::NAN, 2.0, 6.0]).estimate(&mut Confidence::new(0.95));
         let (low, high) = estimate.interval.unwrap();

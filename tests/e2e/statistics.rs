@@ -131,6 +131,20 @@ fn a_profile_follows_the_exact_curve() {
 }
 
 #[test]
+fn a_whole_journey_counts_in_the_slice_where_it_began() {
+    let model = "network m {
+          node a { arrival_times = [1, 4, 6], service = 2, next = b }
+          node b { service = 3 }
+        }
+        run { until = 10, profile = 5, cooldown = inf, replications = 2 }";
+    let json = json_of("run", model, &[]);
+    // They leave at 6, 9 and 12.
+    let means =
+        [0, 1].map(|slice| estimate(&json["profile"][slice], "system.sojourn_time.mean")[0]);
+    assert_eq!(means, [5.0, 6.0]);
+}
+
+#[test]
 fn a_formula_over_ratios_covers_its_truth() {
     let model = "var n = pick([1, 2, 3, 4])
         network m { node a { initial = n, servers = inf, service = n * uniform(0.5, 1.5) } }

@@ -162,6 +162,28 @@ fn a_kept_crew_loses_its_idle_first() {
 }
 
 #[test]
+fn nobody_is_displaced_until_a_shrinking_crew_has_shrunk() {
+    let rota = "schedule rota { until 5 => 2, else => 1 }";
+    let network = "node a { arrival_times for routine = [0, 1], service = 10, servers = rota, handover = keep, preempt = resume }
+        node door { arrival_times for urgent = [2], service = 3, next = a }";
+    // The second is in overtime from 5, so the first is displaced, with 5 left to do from 15.
+    check(&format!("{CLASSES}\n{rota}"), network, "inf", &["exit_date: 20 11 5 15"]);
+}
+
+#[test]
+fn a_shrinking_crew_interrupts_a_service_before_it_keeps_a_blocked_server_late() {
+    let rota = "schedule rota { until 5 => 2, else => 1 }";
+    for priority in [-1, 0, 1] {
+        // The first at `a` is blocked from 2 to 9. The second has 2 left to do as the crew shrinks.
+        let network = format!(
+            "node a {{ arrival_times = [1, 2], service = cycle([1, 5]), priority = {priority}, servers = rota, handover = keep, shift_end = resume, next = if t == 2 then b else exit }}
+            node b {{ arrival_times = [0], service = 9, waiting_room = 0 }}"
+        );
+        check(rota, &network, "inf", &["exit_date: 9 9 18 11", "a.overtime.n: 0"]);
+    }
+}
+
+#[test]
 fn fullness_at_a_change_of_shift_is_judged_by_the_incoming_crew() {
     let line = |time: u32| {
         format!(
@@ -204,6 +226,14 @@ fn sharing_follows_its_processors() {
         "inf",
         &["exit_date: 19 19 19", "time_interrupted: 5 5 0"],
     );
+}
+
+#[test]
+fn sharers_start_at_once_as_one_shift_gives_way_to_another() {
+    let rota = "schedule rota { until 5 => 1, else => 2 }";
+    let network = "node door { arrival_times = [0, 0], servers = 2, service = 5, next = a }
+        node a { service = 1, discipline = sharing, servers = rota, baulk = a.queue > 0 }";
+    check(rota, network, "inf", &["a.baulked: 0", "exit_date: 5 6 5 6"]);
 }
 
 #[test]

@@ -123,6 +123,7 @@ fn shifts_overtime_and_each_server() {
         &[":until 15", ":servers a"],
         &["1 0 13 10 0.769 3 2 0 10 0 0.000 0 3 10 now 0 0.000 0 all 10 0.357 3"],
     );
+    shows(&model, &[":until 12", ":servers a"], &["1 0 now 9 0.750 2 2 0 10"]);
     assert_eq!(words(&model, &[":until 15", "a.utilisation == 10 / 28"]), "true");
 }
 
@@ -133,6 +134,15 @@ fn overtime_in_a_kept_crew_is_that_of_whoever_goes_home_late() {
         "node a { arrival_times = [2, 8], service = 11, servers = rota, handover = keep }",
     );
     shows(&model, &[":until 20", ":servers a"], &["1 0 13 11 0.846 3 2 0 now 11 0.550 0"]);
+}
+
+#[test]
+fn a_server_that_comes_back_counts_each_shift_s_work_once() {
+    let model = network(
+        "schedule rota { until 10 => 1, until 20 => 0, else => 1 }",
+        "node a { arrival_times = [2, 21], service = cycle([5, 2]), servers = rota, handover = keep }",
+    );
+    shows(&model, &[":until 30", ":servers a"], &["0 10 5 0.500", "20 now 2 0.200", "all 7 0.350"]);
 }
 
 #[test]
