@@ -45,6 +45,7 @@ pub(super) fn check(declarations: &str, network: &str, until: &str, claims: &[&s
 
 const CLASSES: &str = "class urgent { priority = 1 }\nclass routine { priority = 2 }";
 pub(super) const BREAK: &str = "schedule rota { until 5 => 1, until 10 => 0, else => 1 }";
+const SHRINKING: &str = "schedule rota { until 5 => 2, else => 1 }";
 
 #[test]
 fn a_record_has_every_cell_that_applies_and_no_other() {
@@ -146,10 +147,9 @@ fn a_server_in_overtime_is_not_displaced() {
 
 #[test]
 fn a_kept_crew_loses_its_idle_first() {
-    let rota = "schedule rota { until 5 => 2, else => 1 }";
     let network = "node a { arrival_times = [0, 1, 6], service = cycle([2, 7, 1]), servers = rota, handover = keep }";
     check(
-        rota,
+        SHRINKING,
         network,
         "10",
         &[
@@ -163,23 +163,21 @@ fn a_kept_crew_loses_its_idle_first() {
 
 #[test]
 fn nobody_is_displaced_until_a_shrinking_crew_has_shrunk() {
-    let rota = "schedule rota { until 5 => 2, else => 1 }";
     let network = "node a { arrival_times for routine = [0, 1], service = 10, servers = rota, handover = keep, preempt = resume }
         node door { arrival_times for urgent = [2], service = 3, next = a }";
     // The second is in overtime from 5, so the first is displaced, with 5 left to do from 15.
-    check(&format!("{CLASSES}\n{rota}"), network, "inf", &["exit_date: 20 11 5 15"]);
+    check(&format!("{CLASSES}\n{SHRINKING}"), network, "inf", &["exit_date: 20 11 5 15"]);
 }
 
 #[test]
 fn a_shrinking_crew_interrupts_a_service_before_it_keeps_a_blocked_server_late() {
-    let rota = "schedule rota { until 5 => 2, else => 1 }";
     for priority in [-1, 0, 1] {
         // The first at `a` is blocked from 2 to 9. The second has 2 left to do as the crew shrinks.
         let network = format!(
             "node a {{ arrival_times = [1, 2], service = cycle([1, 5]), priority = {priority}, servers = rota, handover = keep, shift_end = resume, next = if t == 2 then b else exit }}
             node b {{ arrival_times = [0], service = 9, waiting_room = 0 }}"
         );
-        check(rota, &network, "inf", &["exit_date: 9 9 18 11", "a.overtime.n: 0"]);
+        check(SHRINKING, &network, "inf", &["exit_date: 9 9 18 11", "a.overtime.n: 0"]);
     }
 }
 
