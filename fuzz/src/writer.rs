@@ -82,12 +82,13 @@ const KINDS: &[(char, &str)] = &[
         "until 5 => 1, until 10 => 0 | until $K => $K, else => $K | values = $L, each = $K \
         | values = $L, ends = $L | until $K => $K, period = $K, offset = $K",
     ),
-    // Crowds are capped: one of millions is within qsim's limit, but not the fuzzer's memory.
     (
         'A',
         "interarrival = 1 | interarrival = $D | arrival_rate = $E | arrival_times = $L \
-        | initial = min($E, 1e4) | arrival_rate for u = $E | $A, arrival_batch = min($E, 1e4)",
+        | initial = $Z | arrival_rate for u = $E | $A, arrival_batch = $Z",
     ),
+    // A crowd is small, or past qsim's limit. One of millions is valid, but too much for the fuzzer.
+    ('Z', "min($E, 1e4) | max($E, 3e7)"),
     ('F', " | for u | for w"),
     ('W', "resume | restart | resample | reroute | (if $B then $W else $W)"),
     ('G', "staff | [staff, spare] | [] | first_free([staff, spare]) | (if $B then $G else $G)"),
